@@ -3,12 +3,13 @@
 //! | The holder | The waiter |
 //! |---|---|
 //! | will soon be done | polls, and barges in |
-//! | is slow, or is off the CPU | dozes until the next unlock, a few times, and then joins the line |
-//! | takes one long turn after another | joins the line, and claims at once |
+//! | is slow | dozes until the next unlock, a few times, and then joins the line |
+//! | is off the CPU, or takes long turns | joins the line, and claims at once |
 //! | takes the lock again at once | joins the line, and then has a spell of its own |
 
 use super::habits::{self, is_in_a_hurry};
 use super::line::{CLAIMED, IN_SPELLS};
+use super::passing;
 use super::raw_mutex::{Look, RawMutex};
 use crate::sync::backend::{MODELLED, spin};
 use crate::sync::{AtomicU64, Naps, Relaxed, Stopwatch};
@@ -16,8 +17,10 @@ use std::time::Duration;
 
 /// How long the head of the line lets others barge: enough that a handover costs a few per cent.
 const PATIENCE: Duration = Duration::from_micros(400);
-/// When a resting head looks whether the lock is still in demand.
-const LOOKS: [Duration; 3] = [Duration::from_micros(50), Duration::from_micros(200), PATIENCE];
+/// When a resting head looks whether the lock is still in demand, and the holder has had its share.
+const LOOKS: [Duration; 4] =
+    [Duration::from_micros(50), SHORTEST_SPELL, Duration::from_micros(300), PATIENCE];
+const SHORTEST_SPELL: Duration = Duration::from_micros(200);
 /// Turns that come this often are slowed down by sharing the lock between cores.
 const QUICK_TURN: Duration = Duration::from_nanos(60);
 /// Turns that come this rarely dwarf a handover, so barging gains nothing.
@@ -25,11 +28,13 @@ const LONG_TURN: Duration = Duration::from_micros(50);
 /// How long the pace of turns is watched before it is believed.
 const WATCH: Duration = Duration::from_micros(2);
 /// So many turns between two polls are worth watching.
-const STREAK: u32 = 3;
+pub(super) const STREAK: u32 = 3;
 /// So many unlocks that left no gap to barge into show that the lock is never idle.
-const MISSES: u32 = 4;
+pub(super) const MISSES: u32 = 4;
 /// Polls in one bout of barging: about as long as a sleep and a wake-up.
 const POLLS: u32 = if MODELLED { 1 } else { 32 };
+/// One who dozes for this long in a single turn claims the next.
+const DOZE: Duration = Duration::from_micros(300);
 const DOZES: u32 = if MODELLED { 1 } else { 6 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +42,7 @@ enum Barged {
     In,
     Outpaced,
     Blocked,
-    /// A long turn ended, and another began before this thread could wake.
+    /// A long turn outlasted a doze, or another began before this thread could wake.
     Hogged,
 }
 
@@ -46,6 +51,8 @@ struct Waiter<'a> {
     /// Its top half counts uses of the lock that are not turns: a readers-writers lock's reads.
     reads: Option<&'a AtomicU64>,
     is_head: bool,
+    /// In its last spell. It lets the holder have no more, which evens out cores that differ in speed.
+    turns_had: Option<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +68,7 @@ impl Pace {
 #[cold]
 pub(super) fn take(mutex: &RawMutex, reads: Option<&AtomicU64>) {
     habits::share_cpu();
-    let mut waiter = Waiter { mutex, reads, is_head: false };
+    let mut waiter = Waiter { mutex, reads, is_head: false, turns_had: None };
     loop {
         let barged = waiter.try_without_line();
         let flags = match barged {
@@ -70,11 +77,12 @@ pub(super) fn take(mutex: &RawMutex, reads: Option<&AtomicU64>) {
             Barged::Blocked | Barged::Hogged => 0,
         };
         let joined = (waiter.pace(), Stopwatch::start());
+        waiter.turns_had = habits::turns_had(joined.0.0);
         if mutex.line.reach_head(flags) {
             waiter.is_head = true;
             waiter.lead(barged == Barged::Hogged || waiter.were_turns_long(&joined));
             mutex.line.leave();
-            habits::begin_spell();
+            habits::begin_spell(mutex.look(Relaxed));
             return;
         }
     }
@@ -102,15 +110,18 @@ impl Waiter<'_> {
             return Barged::Outpaced;
         }
         let mut dozed: Option<(Pace, Stopwatch)> = None;
-        let is_hogged =
-            |it: &(Pace, Stopwatch)| self.pace().since(it.0) == 1 && self.were_turns_long(it);
+        let is_hogged = |it: &(Pace, Stopwatch)| match self.pace().since(it.0) {
+            0 => it.1.elapsed() >= DOZE,
+            1 => self.were_turns_long(it),
+            _ => false,
+        };
         for _ in 0..DOZES {
             match self.barge() {
                 Barged::Blocked if self.is_in_spells() => return Barged::Outpaced,
                 Barged::Blocked if dozed.as_ref().is_some_and(is_hogged) => return Barged::Hogged,
                 Barged::Blocked => {
                     dozed = Some((self.pace(), Stopwatch::start()));
-                    self.doze(Naps::new().next());
+                    self.doze(DOZE);
                 }
                 other => return other,
             }
@@ -171,6 +182,10 @@ impl Waiter<'_> {
                 self.rest(&waited);
                 continue;
             }
+            // That takes no heed of readers.
+            if self.reads.is_none() && passing::try_take(self.mutex).is_some() {
+                return;
+            }
             match self.barge() {
                 Barged::In => return,
                 Barged::Outpaced => self.mutex.line.raise(IN_SPELLS),
@@ -184,7 +199,7 @@ impl Waiter<'_> {
 
     /// Sleeps through the holder's spell, or ends the spells if the lock is no longer in demand.
     fn rest(&self, waited: &Stopwatch) {
-        let line = &self.mutex.line;
+        let (line, opening) = (&self.mutex.line, self.mutex.look(Relaxed));
         if self.watch() == 0 && !self.pace().0.is_held() {
             return line.lower(IN_SPELLS);
         }
@@ -200,6 +215,10 @@ impl Waiter<'_> {
             let is_saturated = || turns > 0 && self.stays_held();
             if began < due && 2 * QUICK_TURN * turns < waited.elapsed() - began && !is_saturated() {
                 return line.lower(IN_SPELLS);
+            }
+            let has_had = self.mutex.look(Relaxed).turns_since(opening);
+            if due >= SHORTEST_SPELL && self.turns_had.is_some_and(|own| has_had >= own) {
+                return line.raise(CLAIMED);
             }
         }
     }
@@ -221,4 +240,4 @@ impl Waiter<'_> {
 
 #[cfg(all(test, not(any(forkbench_loom, forkbench_shuttle))))]
 #[path = "contention_tests.rs"]
-mod tests;
+pub(super) mod tests;

@@ -6,30 +6,30 @@ use crate::sync::Acquire;
 use crate::sync::spy::{calls, meanwhile, spins};
 use std::rc::Rc;
 
-fn held() -> Rc<RawMutex> {
+pub(in crate::lock) fn held() -> Rc<RawMutex> {
     let mutex = Rc::new(<RawMutex as lock_api::RawMutex>::INIT);
     assert!(mutex.try_take(Acquire));
     mutex
 }
 
 fn waiter(mutex: &RawMutex, is_head: bool) -> Waiter<'_> {
-    Waiter { mutex, reads: None, is_head }
+    Waiter { mutex, reads: None, is_head, turns_had: None }
 }
 
 /// A holder that has so many turns during each of the waiter's spins and naps, and ends holding.
-fn retaking(mutex: &Rc<RawMutex>, turns: usize) -> impl Fn() + 'static {
+pub(in crate::lock) fn retaking(mutex: &Rc<RawMutex>, turns: usize) -> impl Fn() + 'static {
     let mutex = Rc::clone(mutex);
     move || (0..turns).for_each(|_| _ = (mutex.release(), mutex.try_take(Acquire)))
 }
 
 #[test]
-fn behind_a_stuck_holder_it_polls_ever_more_rarely_and_dozes_six_times() {
+fn behind_a_stuck_holder_it_polls_ever_more_rarely_and_dozes_once() {
     let mutex = held();
     let polls = spins(|| assert_eq!(waiter(&mutex, false).barge(), Barged::Blocked));
     assert_eq!(polls, [&[1; 6][..], &[2; 6], &[4; 6], &[8; 14]].concat());
     assert_eq!(
-        calls(|| assert_eq!(waiter(&mutex, false).try_without_line(), Barged::Blocked)),
-        ["nap"; 6]
+        calls(|| assert_eq!(waiter(&mutex, false).try_without_line(), Barged::Hogged)),
+        ["nap"]
     );
     assert_eq!((mutex.line.word(), calls(|| mutex.release())), (DOZING, vec!["wake"]));
     assert_eq!(calls(|| assert_eq!(waiter(&mutex, false).try_without_line(), Barged::In)), [""; 0]);
@@ -164,7 +164,7 @@ fn a_lock_stays_held_only_if_it_is_held_at_each_of_sixteen_polls() {
 #[test]
 fn the_pace_counts_turns_and_reads_and_turns_are_long_by_their_mean() {
     let (mutex, reads) = (held(), AtomicU64::new(5 << 32 | 9));
-    let waiter = Waiter { mutex: &mutex, reads: Some(&reads), is_head: false };
+    let waiter = Waiter { mutex: &mutex, reads: Some(&reads), ..waiter(&mutex, false) };
     let since = (waiter.pace(), Stopwatch::start());
     retaking(&mutex, 2)();
     reads.fetch_add(3 << 32 | 1, Relaxed);
@@ -235,4 +235,58 @@ fn a_set_that_keeps_being_refused_yields_between_eight_rounds_and_then_goes_in_o
     };
     let lock = || drop(crate::lock_all([&pair[0], &pair[1]]).unwrap());
     assert_eq!(calls(|| meanwhile(swaps, lock)), ["yield"; 7]);
+}
+
+#[test]
+fn a_head_claims_early_once_the_holder_has_had_as_many_turns_as_it_had() {
+    let claims_after = |turns_had: Option<u32>| {
+        let (mutex, waited) = (held(), Stopwatch::start());
+        assert!(mutex.line.reach_head(IN_SPELLS));
+        habits::begin_spell(mutex.look(Relaxed));
+        let head = Waiter { turns_had, ..waiter(&mutex, true) };
+        meanwhile(retaking(&mutex, 1), || head.rest(&waited));
+        (mutex.line.word() & CLAIMED != 0).then(|| waited.elapsed())
+    };
+    let early: Vec<Duration> = (0..20).filter_map(|_| claims_after(Some(0))).collect();
+    assert!(early.len() == 20 && early.iter().all(|&it| it >= SHORTEST_SPELL));
+    for many in [None, Some(1_000_000)] {
+        assert!((0..20).any(|_| claims_after(many).is_none()));
+    }
+}
+
+#[test]
+fn a_thread_remembers_the_turns_since_it_left_the_line() {
+    let mutex = held();
+    assert_eq!(habits::turns_had(mutex.look(Relaxed)), None);
+    retaking(&mutex, 3)();
+    meanwhile(leaving_at(&mutex, CLAIMED), || take(&mutex, None));
+    retaking(&mutex, 7)();
+    assert_eq!(habits::turns_had(mutex.look(Relaxed)), Some(7));
+}
+
+#[test]
+fn behind_middling_turns_it_dozes_six_times() {
+    let mutex = held();
+    let (holder, retake) = (Rc::clone(&mutex), retaking(&mutex, 2));
+    let wakes = move || {
+        if holder.line.word() & DOZING != 0 {
+            retake()
+        }
+    };
+    let refused = || assert_eq!(waiter(&mutex, false).try_without_line(), Barged::Blocked);
+    assert_eq!(calls(|| meanwhile(wakes, refused)).iter().filter(|&&it| it == "nap").count(), 6);
+}
+
+#[test]
+fn the_head_polls_closely_first_unless_there_are_readers() {
+    let first_polls = |reads: Option<&AtomicU64>| {
+        let mutex = held();
+        assert!(mutex.line.reach_head(0));
+        let lead = || Waiter { reads, ..waiter(&mutex, true) }.lead(false);
+        spins(|| meanwhile(leaving_at(&mutex, DOZING), lead))
+            .iter()
+            .take_while(|&&it| it == 1)
+            .count()
+    };
+    assert!((0..20).any(|_| [first_polls(None), first_polls(Some(&AtomicU64::new(0)))] == [38, 6]));
 }

@@ -2,6 +2,7 @@
 //! It only guides choices, so it is harmless if it is stale or is about another mutex.
 
 use super::line::{CLAIMED, WAITERS};
+use super::raw_mutex::Look;
 use crate::sync::backend::per_thread;
 use crate::sync::{Stopwatch, yield_now};
 use std::cell::{Cell, RefCell};
@@ -12,8 +13,8 @@ use std::time::Duration;
 const QUANTUM: Duration = Duration::from_micros(480);
 /// A thread that meets others twice in this time is in as much of a hurry as they are.
 const HURRY: Duration = Duration::from_micros(20);
-/// Below the scheduler's time slice.
-const SLICE: Duration = Duration::from_micros(600);
+/// Far below the scheduler's time slice.
+const SLICE: Duration = Duration::from_micros(300);
 /// The clock is read for that once in so many refusals.
 const STRIDE: u32 = 16;
 
@@ -21,12 +22,14 @@ type Since = RefCell<Option<Stopwatch>>;
 
 struct Habits {
     spell: Since,
+    /// The mutex when the last spell began.
+    opening: Cell<Option<Look>>,
     meeting: Since,
     slice: Since,
     refusals: Cell<u32>,
 }
 
-per_thread!(HABITS: Habits = Habits { spell: Since::new(None), meeting: Since::new(None), slice: Since::new(None), refusals: Cell::new(0) });
+per_thread!(HABITS: Habits = Habits { spell: Since::new(None), opening: Cell::new(None), meeting: Since::new(None), slice: Since::new(None), refusals: Cell::new(0) });
 
 /// The stopwatch starts at the first call, and again after each `true`.
 fn has_lasted(since: &Since, limit: Duration) -> bool {
@@ -42,8 +45,13 @@ pub(super) fn is_in_a_hurry() -> bool {
         .is_some_and(|it| it.elapsed() < HURRY)
 }
 
-pub(super) fn begin_spell() {
-    HABITS.with(|it| it.spell.take());
+pub(super) fn begin_spell(now: Look) {
+    HABITS.with(|it| (it.spell.take(), it.opening.set(Some(now))));
+}
+
+/// The turns since this thread's last spell began, if it has had one.
+pub(super) fn turns_had(now: Look) -> Option<u32> {
+    HABITS.with(|it| it.opening.get()).map(|opening| now.turns_since(opening))
 }
 
 /// For the holder, who has seen `line`: whether it should hand over to a head that has not claimed.

@@ -1,4 +1,4 @@
-//! A first-come-first-served line of threads, and three flags for the holder, in one word.
+//! A first-come-first-served line of threads, and four flags for the holder, in one word.
 
 use crate::sync::{Futex, Relaxed};
 use std::time::Duration;
@@ -9,12 +9,16 @@ pub(super) const CLAIMED: u32 = 1;
 pub(super) const DOZING: u32 = 1 << 1;
 /// The lock is taken again as soon as it is free, so threads have it in spells.
 pub(super) const IN_SPELLS: u32 = 1 << 2;
-const WAITER: u32 = 1 << 3;
-const TICKET: u32 = 1 << 17;
+/// Somebody who polls has missed a gap between two turns, and asks for unlocks by exchange.
+pub(super) const MISSED: u32 = 1 << 3;
+/// With any of these, the holder must look at the line when it unlocks.
+pub(super) const BARS_PASSES: u32 = CLAIMED | DOZING | IN_SPELLS;
+const WAITER: u32 = 1 << 4;
+const TICKET: u32 = 1 << 18;
 pub(super) const WAITERS: u32 = TICKET - WAITER;
 
-/// From the top: the head's ticket, the length of the line, and the flags. Only `DOZING` outlasts
-/// the line, so the word is nought when nobody needs anything of the holder.
+/// From the top: the head's ticket, the length of the line, and the flags. Only `DOZING` and
+/// `MISSED` stand without a line, so the word is nought when nobody needs anything of the holder.
 ///
 /// It orders no data. Whoever ends a sleep on it changes it first, so no wake-up is lost.
 #[derive(Debug)]

@@ -5,6 +5,7 @@
 mod contention;
 mod habits;
 mod line;
+mod passing;
 mod raw_mutex;
 mod raw_rw_lock;
 mod set;

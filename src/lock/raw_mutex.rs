@@ -1,4 +1,5 @@
-//! The mutex's two words, and all that can change who holds it. `contention` only decides when.
+//! The mutex's two words, and all that can change who holds it. `passing` and `contention` only
+//! decide when.
 //!
 //! **Exclusion.** The lock is taken by setting `HELD`, or by the head of the line when `HANDED` is
 //! set. Only the holder clears `HELD` or sets `HANDED`, and there is one head.
@@ -10,9 +11,14 @@
 //! **Wake-ups.** Unlocking is a load and a plain store, which is half the cost of an exchange. So a
 //! holder that is interrupted between the two can miss a sleeper. Sleeps on `state` therefore have
 //! a time limit: a miss costs time, and never progress.
+//!
+//! **Passes.** While the state counts passes, unlocking is one exchange that does not look at the
+//! line. Each such unlock uses one up, and none is granted by one who sees a claim, so a
+//! claim is soon seen. A sleeper clears them, which fails the holder's exchange.
 
-use super::line::{CLAIMED, DOZING, Line};
-use super::{contention, habits};
+use super::line::{BARS_PASSES, CLAIMED, DOZING, Line, MISSED};
+use super::{habits, passing};
+use crate::sync::backend::MODELLED;
 use crate::sync::{Acquire, Futex, Relaxed, Release, SeqCst, prefetch};
 use lock_api::GuardNoSend;
 use std::sync::atomic::Ordering;
@@ -20,17 +26,21 @@ use std::time::Duration;
 
 const HELD: u32 = 1;
 const HANDED: u32 = 1 << 1;
-const TURN: u32 = 1 << 2;
+const PASS: u32 = 1 << 2;
+const TURN: u32 = 1 << 8;
+const PASSES: u32 = TURN - PASS;
+/// The passes that are granted at a time.
+const GRANT: u32 = if MODELLED { PASS } else { PASSES };
 /// While there is a line, the holder looks at the clock once in so many turns.
-const STRIDE: u32 = if crate::sync::backend::MODELLED { 1 } else { 256 };
+const STRIDE: u32 = if MODELLED { 1 } else { 256 };
 
 /// The lock of a [`Mutex`](super::Mutex), for use with [`lock_api`].
 ///
 /// Up to 16,383 threads wait for one in order. Any beyond that wait for a place among them.
 #[derive(Debug)]
 pub struct RawMutex {
-    /// From the top: a wrapping count of turns, `HANDED` and `HELD`. While `HELD` is set, only the
-    /// holder changes it.
+    /// From the top: a wrapping count of turns, the passes left, `HANDED` and `HELD`. While `HELD`
+    /// is set, others can only clear the passes.
     state: Futex,
     pub(super) line: Line,
 }
@@ -43,6 +53,10 @@ impl Look {
     #[inline]
     pub(super) fn is_held(self) -> bool {
         self.0 & HELD != 0
+    }
+
+    pub(super) fn is_passing(self) -> bool {
+        self.0 & PASSES != 0
     }
 
     pub(super) fn turns_since(self, earlier: Self) -> u32 {
@@ -78,6 +92,14 @@ impl RawMutex {
         self.state.fetch_or(HELD, order) & HELD == 0
     }
 
+    /// Takes the lock if it is free and still as `seen`. It grants passes if the lock has some, or
+    /// if the caller `has_waited`.
+    pub(super) fn try_pass(&self, seen: Look, has_waited: bool) -> Option<MutexToken> {
+        let taken = seen.0 | HELD | if has_waited || seen.is_passing() { GRANT } else { 0 };
+        let takes = || self.state.compare_exchange(seen.0, taken, Acquire, Relaxed).is_ok();
+        (!seen.is_held() && takes()).then(|| MutexToken(taken, GuardNoSend::new()))
+    }
+
     /// Takes the lock if `seen` shows it free, or shows it handed over and the caller `is_head`.
     pub(super) fn takes_after(&self, seen: Look, is_head: bool) -> bool {
         if is_head && seen.0 & HANDED != 0 {
@@ -93,7 +115,11 @@ impl RawMutex {
         let seen = self.look(Relaxed);
         if seen.is_held() && !(is_head && seen.0 & HANDED != 0) {
             self.line.raise(DOZING);
-            self.state.nap(seen.0, limit);
+            if seen.is_passing() {
+                // Unseen: it shows `DOZING` to the holder, and loom's naps need no wake-up.
+                self.state.fetch_and(!PASSES, Release);
+            }
+            self.state.nap(seen.0 & !PASSES, limit);
         }
     }
 
@@ -104,10 +130,22 @@ impl RawMutex {
     }
 
     #[inline]
-    fn release_from(&self, state: u32) {
+    fn release_from(&self, mut state: u32) {
+        if state & PASSES != 0 {
+            std::hint::cold_path();
+            let passed = state.wrapping_add(TURN - PASS - HELD);
+            // Unseen: a failure pairs with `doze`, and loom's naps need no wake-up.
+            if self.state.compare_exchange(state, passed, Release, Acquire).is_ok() {
+                return;
+            }
+            state &= !PASSES;
+        }
         let line = self.line.word();
-        if line != 0 && (line & (CLAIMED | DOZING) != 0 || (state / TURN).is_multiple_of(STRIDE)) {
-            return self.release_to_waiters(state, line);
+        if line != 0 {
+            std::hint::cold_path();
+            if line & (CLAIMED | DOZING | MISSED) != 0 || (state / TURN).is_multiple_of(STRIDE) {
+                return self.release_to_waiters(state, line);
+            }
         }
         self.state.store(state.wrapping_add(TURN - HELD), Release);
     }
@@ -116,9 +154,13 @@ impl RawMutex {
     fn release_to_waiters(&self, state: u32, line: u32) {
         let is_claimed = line & CLAIMED != 0;
         let resting = habits::ends_spell(line).then(|| self.line.claim_for_head());
-        let change = if is_claimed || resting.is_some() { TURN + HANDED } else { TURN - HELD };
-        if line & DOZING != 0 {
-            self.line.lower(DOZING);
+        let change = match line {
+            _ if is_claimed || resting.is_some() => TURN + HANDED,
+            _ if line & (MISSED | BARS_PASSES) == MISSED => TURN + GRANT - HELD,
+            _ => TURN - HELD,
+        };
+        if line & (DOZING | MISSED) != 0 {
+            self.line.lower(line & (DOZING | MISSED));
         }
         self.state.store(state.wrapping_add(change), Release);
         if let Some(key) = resting {
@@ -145,8 +187,7 @@ unsafe impl lock_api::RawMutex for RawMutex {
         if self.state.compare_exchange(free, free | HELD, Acquire, Relaxed).is_ok() {
             return MutexToken(free | HELD, GuardNoSend::new());
         }
-        contention::take(self, None);
-        self.token()
+        passing::take(self)
     }
 
     #[inline]
