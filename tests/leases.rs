@@ -4,7 +4,7 @@
 mod common;
 
 use common::within_deadline;
-use forkbench::{Options, Seat, dining::EventuallyFair};
+use forkbench::{Graph, Options, Seat, dining::EventuallyFair};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Bursts of quick meals earn leases, and the pauses leave them to be recalled.
@@ -29,8 +29,9 @@ fn count_in_bursts(seats: Vec<EventuallyFair>) {
 
 /// Twins, and neighbours who are not.
 fn tables(options: Options) -> [Vec<EventuallyFair>; 2] {
-    [("complete:3", 3), ("path:3", 2)].map(|(shape, rivals)| {
-        EventuallyFair::seats(&shape.parse().unwrap(), options).into_iter().take(rivals).collect()
+    let twins = [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3), (3, 4)];
+    [(Graph::new(5, twins).unwrap(), 3), ("path:3".parse().unwrap(), 2)].map(|(graph, rivals)| {
+        EventuallyFair::seats(&graph, options).into_iter().take(rivals).collect()
     })
 }
 

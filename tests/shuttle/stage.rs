@@ -123,6 +123,16 @@ pub fn directed(choice: &Choice, dice: &mut fastrand::Rng) -> usize {
     }
 }
 
+/// As [`directed`], for waiters whose sleeps all have a limit, and so never block in the model.
+/// The test also runs once the others have had a thousand steps.
+pub fn directed_past_naps() -> impl FnMut(&Choice, &mut fastrand::Rng) -> usize {
+    let mut steps = 0;
+    move |choice, dice| {
+        steps = if choice.last == 0 { 0 } else { steps + 1 };
+        if steps > 1000 && choice.runnable.contains(&0) { 0 } else { directed(choice, dice) }
+    }
+}
+
 pub fn settle() {
     shuttle::thread::yield_now();
 }

@@ -28,6 +28,13 @@ impl Layout {
             .expect("merging philosophers keeps a graph valid");
         Self { place_of, colours: colour(&places), places }
     }
+
+    /// The philosophers of each place.
+    pub(super) fn sizes(&self) -> Vec<usize> {
+        let mut sizes: Vec<usize> = vec![0; self.colours.len()];
+        self.place_of.iter().for_each(|&place| sizes[place] += 1);
+        sizes
+    }
 }
 
 /// Brélaz's rule: next comes whoever sees the most colours. It is exact on bipartite graphs.

@@ -3,6 +3,7 @@
 //! `protocol` has the shared state and the proofs. This file only decides *when* to barge, rest
 //! or claim, and no such decision can break exclusion.
 
+mod clique;
 mod layout;
 mod lease;
 mod protocol;
@@ -12,8 +13,10 @@ mod spell;
 use crate::sync::backend::{MODELLED, spin};
 use crate::sync::{Stopwatch, rest, yield_now};
 use crate::{Graph, Options, Seat, Wait};
+use clique::Clique;
+use layout::Layout;
 use lease::Stay;
-use protocol::{Attempt, Entry, Flag};
+use protocol::{Attempt, Entry, Flag, Look};
 use run::Run;
 use spell::Spell;
 use std::time::Duration;
@@ -24,8 +27,9 @@ const PATIENCE: Duration = Duration::from_micros(300);
 /// How long a philosopher eats past a waiter before it offers its CPU. It is above `PATIENCE`, so
 /// a waiter who has a CPU claims first.
 const QUANTUM: Duration = Duration::from_micros(600);
-/// The same for a tenant whose twin waits. Its clock is read more rarely, so it overruns more.
-const LEASED_QUANTUM: Duration = Duration::from_micros(400);
+/// The same for a tenant whose twin waits. It is longer, since the twin who gets the CPU may not
+/// be the one who waits.
+const LEASED_QUANTUM: Duration = Duration::from_millis(1);
 /// From this length up, a meal dwarfs a handover and barging gains nothing.
 const LONG_MEAL: Duration = Duration::from_micros(100);
 /// A neighbour who finishes this many meals between two polls eats faster than a cache line
@@ -33,6 +37,10 @@ const LONG_MEAL: Duration = Duration::from_micros(100);
 const STREAK: u32 = 3;
 /// Polls in one spell of barging: about as long as a sleep and a wake-up.
 const POLLS: u32 = if MODELLED { 1 } else { 48 };
+/// Polls before that, with one pause between them: about a microsecond.
+const QUICK_POLLS: u32 = if MODELLED { 1 } else { 32 };
+/// So many meals that left no gap to follow into end those polls.
+const MISSES: u32 = 4;
 /// From this poll on, a lease whose tenant is not eating meal after meal is recalled.
 const POLLS_BEFORE_RECALL: u32 = if MODELLED { 0 } else { 6 };
 /// A tenant looks up from its meals once in so many.
@@ -45,9 +53,10 @@ const TERM: u32 = if MODELLED { 2 } else { 65_536 };
 /// reads its neighbours'. One who has waited too long claims right of way.
 ///
 /// Deadlock-free and starvation-free. An uncontended meal costs two atomic operations whatever
-/// the degree, and a load for each neighbour; philosophers with the same neighbours, as in a
-/// clique, share one flag and need no load for each other. One who eats quick meals while its
-/// neighbours eat none takes a [lease](Options::leases), and then needs no atomic operation.
+/// the degree, and a load for each neighbour; philosophers with the same neighbours share one
+/// flag and need no load for each other. One who eats quick meals while its neighbours eat none
+/// takes a [lease](Options::leases), and then needs no atomic operation. Under the default
+/// policy, a clique with no other neighbours shares a [`Mutex`](crate::Mutex) instead.
 ///
 /// ```
 /// use forkbench::{Options, Seat, dining::EventuallyFair};
@@ -63,6 +72,8 @@ const TERM: u32 = if MODELLED { 2 } else { 65_536 };
 #[derive(Debug)]
 #[repr(align(128))]
 pub struct EventuallyFair {
+    /// If there is one, nothing else here is used.
+    clique: Option<Clique>,
     flag: Flag,
     wait: Wait,
     spell: Spell,
@@ -97,9 +108,13 @@ impl EventuallyFair {
     /// One seat for each philosopher of `graph`.
     pub fn seats(graph: &Graph, options: Options) -> Vec<Self> {
         let wait = options.wait;
-        let flags = Flag::for_each_philosopher(graph, for_long(wait)).into_iter();
+        let layout = Layout::of(graph);
+        let flags = Flag::for_each_philosopher(&layout, for_long(wait)).into_iter();
         flags
-            .map(|flag| Self {
+            .zip(Clique::for_each_philosopher(&layout))
+            .map(|(flag, clique)| Self {
+                // The mutex knows no other policy.
+                clique: clique.filter(|_| wait == Wait::Adaptive),
                 flag,
                 wait,
                 spell: Spell::new(),
@@ -125,6 +140,9 @@ impl EventuallyFair {
 
     #[cold]
     fn enter_contended(&mut self) -> Option<Visit> {
+        if !self.long_meals && self.spins() && self.follows() {
+            return None;
+        }
         let first = if self.long_meals { Barged::Blocked } else { self.barge() };
         if matches!(first, Barged::In) {
             return None;
@@ -142,9 +160,35 @@ impl EventuallyFair {
         Some(Visit { entry, meal: Stopwatch::start() })
     }
 
+    fn spins(&self) -> bool {
+        matches!(self.wait, Wait::Spin | Wait::Adaptive)
+    }
+
+    /// Gets in straight after a neighbour on another core. Each nanosecond between its leaving and
+    /// this one's entering is lost to both, so the loop does no more than it must.
+    fn follows(&self) -> bool {
+        let (mut seen, mut missed): (Option<Look>, u32) = (None, 0);
+        for _ in 0..QUICK_POLLS {
+            spin(1);
+            let now = self.flag.glance();
+            let meals = seen.replace(now).map_or(0, |seen| now.meals_since(seen));
+            if now.has_claims() || now.has_leases() || meals >= STREAK {
+                break;
+            }
+            if self.flag.barges_after(now) {
+                return true;
+            }
+            missed += u32::from(meals > 0);
+            if missed == MISSES {
+                break;
+            }
+        }
+        false
+    }
+
     /// Polls for a few microseconds, or once under a policy that does not spin.
     fn barge(&self) -> Barged {
-        let polls = if matches!(self.wait, Wait::Spin | Wait::Adaptive) { POLLS } else { 1 };
+        let polls = if self.spins() { POLLS } else { 1 };
         let (mut seen, mut outpaced) = (self.flag.look(), false);
         for poll in 0..polls {
             spin(1 << (poll / 6).min(3));
@@ -193,6 +237,7 @@ impl EventuallyFair {
     #[cold]
     fn lease_if_earned(&mut self) {
         if self.run.has_earned(|| self.flag.look()) {
+            self.spell.shorten_stride();
             self.flag.take_lease();
         }
     }
@@ -275,6 +320,12 @@ impl EventuallyFair {
 impl Seat for EventuallyFair {
     #[inline]
     fn dine<R>(&mut self, meal: impl FnOnce() -> R) -> R {
+        // A tenant has no clique, and even this one test would slow it by a tenth.
+        if !self.flag.tenant().has_lease()
+            && let Some(clique) = &self.clique
+        {
+            return clique.dine(meal);
+        }
         let stay = self.enter();
         crate::seat::finally(
             meal,

@@ -19,12 +19,12 @@
 
 use super::layout::Layout;
 use super::lease::{Lease, Stay, Tenant};
+use crate::Wait;
 use crate::primitives::FifoSemaphore;
 use crate::sync::{
     Acquire, AtomicU64, Futex, Relaxed, Release, SLEEPING, SeqCst, Shared, Stopwatch, landmark,
     share,
 };
-use crate::{Graph, Wait};
 use std::time::Duration;
 
 const RAISED: u32 = 1 << 1;
@@ -105,6 +105,7 @@ pub(super) struct Flag {
     colours: u64,
     /// The place's state after this philosopher's last meal.
     left: u32,
+
     /// The neighbour whom the last claim waited for last. Sleeping on it first saves wake-ups.
     slowest: usize,
     tenant: Tenant,
@@ -113,6 +114,7 @@ pub(super) struct Flag {
 /// A look at a place and its neighbours.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Look {
+    own: u32,
     /// The states, or-ed together.
     near: u32,
     meals: u32,
@@ -127,16 +129,18 @@ impl Look {
         self.near & LEASED != 0
     }
 
+    pub(super) fn has_claims(self) -> bool {
+        self.near & CLAIMED != 0
+    }
+
     pub(super) fn meals_since(self, earlier: Self) -> u32 {
         self.meals.wrapping_sub(earlier.meals) / MEAL
     }
 }
 
 impl Flag {
-    pub(super) fn for_each_philosopher(graph: &Graph, wait: Wait) -> Vec<Self> {
-        let layout = Layout::of(graph);
-        let mut tenants: Vec<usize> = vec![0; layout.colours.len()];
-        layout.place_of.iter().for_each(|&place| tenants[place] += 1);
+    pub(super) fn for_each_philosopher(layout: &Layout, wait: Wait) -> Vec<Self> {
+        let mut tenants: Vec<usize> = layout.sizes();
         let place = |(&colour, &tenants): (&usize, &usize)| Place {
             lease: Lease::new(tenants),
             state: Futex::new(0),
@@ -151,6 +155,7 @@ impl Flag {
             neighbours: layout.places.neighbours(own).map(|it| places[it].clone()).collect(),
             colours,
             left: 0,
+
             slowest: 0,
             tenant: {
                 tenants[own] -= 1;
@@ -169,11 +174,29 @@ impl Flag {
     }
 
     pub(super) fn look(&self) -> Look {
-        self.places().fold(Look { near: 0, meals: 0 }, |look, place| {
+        self.look_with(|place, state| if state & LEASED == 0 { 0 } else { place.lease.meals() })
+    }
+
+    /// As [`look`](Self::look), but it leaves out the meals of running leases.
+    #[inline]
+    pub(super) fn glance(&self) -> Look {
+        self.look_with(|_, _| 0)
+    }
+
+    #[inline]
+    fn look_with(&self, leased: impl Fn(&Place, u32) -> u32) -> Look {
+        let meals = |place, state: u32| {
+            (state / MEAL).wrapping_add(leased(place, state)).wrapping_mul(MEAL)
+        };
+        let own = self.own.state.load(Relaxed);
+        let first = Look { own, near: own, meals: meals(&self.own, own) };
+        self.neighbours.iter().fold(first, |look, place| {
             let state = place.state.load(Relaxed);
-            let leased = if state & LEASED == 0 { 0 } else { place.lease.meals() };
-            let meals = (state / MEAL).wrapping_add(leased).wrapping_mul(MEAL);
-            Look { near: look.near | state, meals: look.meals.wrapping_add(meals) }
+            Look {
+                own,
+                near: look.near | state,
+                meals: look.meals.wrapping_add(meals(place, state)),
+            }
         })
     }
 
@@ -183,23 +206,31 @@ impl Flag {
         self.own.state.fetch_or(RAISED, SeqCst) & RAISED == 0
     }
 
-    /// Raises the flag if the place is idle, and returns the state before. Guessing that state
-    /// saves a load, which would stall between two atomic operations on one word.
+    /// Raises the flag if the place's state is still `idle`.
     #[inline]
-    fn try_raise_unclaimed(&self) -> Option<u32> {
-        let raise =
-            |idle: u32| self.own.state.compare_exchange(idle, idle | RAISED, SeqCst, Relaxed);
-        let before = match raise(self.left & !(CLAIMED | SLEEPING)) {
-            Err(state) if !is_busy(state) => raise(state),
-            first => first,
-        };
-        before.ok()
+    fn try_raise_from(&self, idle: u32) -> Result<u32, u32> {
+        self.own.state.compare_exchange(idle, idle | RAISED, SeqCst, Relaxed)
     }
 
-    /// Gets in if nobody near is eating or has claimed.
+    /// Gets in if nobody near is eating or has claimed. Guessing the place's state saves a load,
+    /// which would stall between two atomic operations on one word.
     #[inline]
     pub(super) fn try_barge(&self) -> Attempt {
-        let Some(own) = self.try_raise_unclaimed() else { return Attempt::Refused };
+        match self.try_raise_from(self.left & !(CLAIMED | SLEEPING)) {
+            Ok(own) => self.look_around(own),
+            Err(state) if is_busy(state) => Attempt::Refused,
+            Err(state) => self.try_barge_from(state),
+        }
+    }
+
+    #[inline]
+    fn try_barge_from(&self, idle: u32) -> Attempt {
+        self.try_raise_from(idle).map_or(Attempt::Refused, |own| self.look_around(own))
+    }
+
+    /// For one who has raised the flag from the state `own`. It withdraws if it is refused.
+    #[inline]
+    fn look_around(&self, own: u32) -> Attempt {
         match self.neighbours.iter().fold(own, |near, place| near | place.state.load(SeqCst)) {
             near if near & (RAISED | CLAIMED | WAITERS) == 0 => Attempt::Alone,
             near if !is_busy(near) => Attempt::Overtook,
@@ -211,8 +242,9 @@ impl Flag {
     }
 
     /// As [`try_barge`](Self::try_barge), but writes nothing if `look` found anyone busy.
+    #[inline]
     pub(super) fn barges_after(&self, look: Look) -> bool {
-        !is_busy(look.near) && self.try_barge() != Attempt::Refused
+        !is_busy(look.near) && self.try_barge_from(look.own) != Attempt::Refused
     }
 
     /// Lowers the flag without having eaten.

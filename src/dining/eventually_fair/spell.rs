@@ -21,6 +21,11 @@ impl Spell {
         Self { started: None, stride: 1, meals_left: 1 }
     }
 
+    /// For one that will count more rarely from now on, as a tenant does.
+    pub(super) fn shorten_stride(&mut self) {
+        (self.stride, self.meals_left) = (1, 1);
+    }
+
     /// Counts one overtaking, and tells whether the spell has lasted for `limit`.
     #[inline]
     pub(super) fn is_over(&mut self, limit: Duration) -> bool {

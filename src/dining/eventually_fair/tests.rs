@@ -4,8 +4,13 @@ use super::*;
 use crate::sync::spy::{calls, meanwhile, spins};
 use std::cell::RefCell;
 
+/// The first two seats. As `twins` they share a flag, and have a neighbour.
 fn pair(shape: &str, wait: Wait) -> (EventuallyFair, EventuallyFair) {
-    let mut seats = EventuallyFair::seats(&shape.parse().unwrap(), Options::new().wait(wait));
+    let graph = match shape {
+        "twins" => Graph::new(4, [(0, 1), (0, 2), (1, 2), (2, 3)]).unwrap(),
+        _ => shape.parse().unwrap(),
+    };
+    let mut seats = EventuallyFair::seats(&graph, Options::new().wait(wait));
     (seats.remove(0), seats.remove(0))
 }
 
@@ -38,7 +43,7 @@ fn patience_runs_out_during_a_meal_and_is_not_needed_after_it() {
 
 #[test]
 fn after_a_long_meal_it_claims_at_once_and_would_sleep_for_its_turn() {
-    let (mut seat, _) = pair("complete:2", Wait::Adaptive);
+    let (mut seat, _) = pair("twins", Wait::Adaptive);
     seat.visit = seat.enter_contended();
     assert!(matches!(seat.visit, Some(Visit { entry: Entry::Claimed, .. })));
     seat.long_meals = false;
@@ -54,7 +59,7 @@ fn after_a_long_meal_it_claims_at_once_and_would_sleep_for_its_turn() {
 
 #[test]
 fn a_barger_knows_whether_it_overtook_and_looks_count_the_meals_nearby() {
-    for shape in ["complete:2", "path:3"] {
+    for shape in ["twins", "path:3"] {
         let (mut eater, mut other) = pair(shape, Wait::Park);
         let before = other.flag.look();
         for (is_waiting, expected) in [(true, Attempt::Overtook), (false, Attempt::Alone)] {
@@ -74,7 +79,7 @@ fn a_barger_knows_whether_it_overtook_and_looks_count_the_meals_nearby() {
 
 #[test]
 fn stepping_aside_leaves_no_waiter_behind() {
-    let (mut eater, other) = pair("complete:2", Wait::Park);
+    let (mut eater, other) = pair("twins", Wait::Park);
     other.flag.start_waiting();
     assert!(!eater.spell.is_over(QUANTUM));
     std::thread::sleep(QUANTUM);
@@ -98,7 +103,7 @@ fn leased(shape: &str) -> (EventuallyFair, EventuallyFair) {
 
 #[test]
 fn an_idle_tenant_is_evicted_and_its_meals_are_counted_throughout() {
-    for shape in ["complete:2", "path:3"] {
+    for shape in ["twins", "path:3"] {
         let start = pair(shape, Wait::Park).1.flag.look();
         let (mut tenant, mut other) = leased(shape);
         (0..4).for_each(|_| tenant.dine(|| ()));
@@ -199,7 +204,7 @@ fn stepping_aside_begins_a_new_spell_and_yields_unless_meals_are_long_or_it_must
     for (wait, long_meals, yields) in
         [(Wait::Park, false, 1), (Wait::Spin, false, 0), (Wait::Park, true, 0)]
     {
-        let (mut seat, _) = pair("complete:2", wait);
+        let (mut seat, _) = pair("twins", wait);
         seat.long_meals = long_meals;
         assert!(!seat.spell.is_over(QUANTUM));
         std::thread::sleep(QUANTUM);
@@ -210,11 +215,11 @@ fn stepping_aside_begins_a_new_spell_and_yields_unless_meals_are_long_or_it_must
 
 #[test]
 fn a_tenant_with_a_waiting_twin_makes_way_by_the_clock() {
-    let (mut tenant, other) = leased("complete:2");
+    let (mut tenant, other) = leased("twins");
     other.flag.start_waiting();
     (0..LEASED_STRIDE).for_each(|_| tenant.dine(|| ()));
     assert!(tenant.flag.tenant().has_lease());
-    std::thread::sleep(QUANTUM);
+    std::thread::sleep(LEASED_QUANTUM);
     assert_eq!(calls(|| (0..LEASED_STRIDE - 1).for_each(|_| tenant.dine(|| ()))), ["yield"]);
 }
 
@@ -258,4 +263,61 @@ fn a_visit_holds_the_door_and_leaves_no_waiter_or_claim_behind() {
     seat.leave();
     assert!(seat.visit.is_none() && seat.flag.door().try_acquire());
     assert_eq!(other.flag.try_barge(), Attempt::Alone);
+}
+
+#[test]
+fn only_a_clique_that_stands_apart_shares_a_mutex_and_only_under_the_default_policy() {
+    let edges = [(0, 1), (2, 3), (3, 4), (2, 4), (6, 7), (6, 8), (7, 8), (8, 9)];
+    let seats =
+        |wait| EventuallyFair::seats(&Graph::new(10, edges).unwrap(), Options::new().wait(wait));
+    let in_cliques = |wait| seats(wait).iter().map(|it| it.clique.is_some()).collect::<Vec<_>>();
+    assert_eq!(in_cliques(Wait::Adaptive), [[true; 5], [false; 5]].concat());
+    assert_eq!(in_cliques(Wait::Park), [false; 10]);
+    let mut seats = seats(Wait::Adaptive);
+    let (eater, others) = seats.split_first_mut().unwrap();
+    let is_held = |at: usize| format!("{:?}", others[at].clique).contains("locked");
+    assert_eq!(eater.dine(|| [0, 1].map(is_held)), [true, false]);
+    assert!(!is_held(0));
+}
+
+#[test]
+fn a_follower_gives_up_on_a_stuck_eater_a_streak_four_missed_gaps_a_claim_or_a_lease() {
+    let polls = |meals: usize, begin: fn(&mut Flag)| {
+        let (mut eater, other) = pair("path:3", Wait::Spin);
+        begin(&mut eater.flag);
+        let flag = RefCell::new(eater.flag);
+        let eat = move |flag: &mut Flag| _ = (flag.leave(Entry::Barged), flag.try_barge());
+        let eats = move || (0..meals).for_each(|_| eat(&mut flag.borrow_mut()));
+        spins(|| meanwhile(eats, || assert!(!other.follows())))
+    };
+    let barges: fn(&mut Flag) = |flag| _ = flag.try_barge();
+    let expected = [32, 2, 5, 5].map(|count| vec![1; count]);
+    assert_eq!([0, 3, 2, 1].map(|meals| polls(meals, barges)), expected);
+    assert_eq!(polls(0, |flag| flag.claim(Wait::Spin)), [1]);
+    assert_eq!(polls(0, |flag| _ = (flag.try_barge(), flag.take_lease())), [1]);
+}
+
+#[test]
+fn a_refused_philosopher_follows_first_if_it_may_spin() {
+    for (wait, count) in [(Wait::Adaptive, 7), (Wait::Park, 1)] {
+        let (eater, mut other) = pair("path:3", wait);
+        other.long_meals = false;
+        eater.flag.try_barge();
+        let (flag, waits) = (RefCell::new(eater.flag), std::cell::Cell::new(0));
+        let leaves = move || {
+            if waits.replace(waits.get() + 1) == count - 1 {
+                flag.borrow_mut().leave(Entry::Barged);
+            }
+        };
+        let polls = spins(|| meanwhile(leaves, || assert!(other.enter_contended().is_none())));
+        assert_eq!(polls, vec![1; count]);
+    }
+}
+
+#[test]
+fn a_new_tenant_reads_the_clock_at_its_first_review_however_long_the_stride_was() {
+    let mut spell = Spell::new();
+    assert!((0..100).all(|_| !spell.is_over(Duration::from_secs(3600))));
+    spell.shorten_stride();
+    assert!(spell.is_over(Duration::ZERO) && spell.is_over(Duration::ZERO));
 }
