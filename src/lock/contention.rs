@@ -5,7 +5,7 @@
 //! | will soon be done | polls, and barges in |
 //! | is slow | dozes until the next unlock, a few times, and then joins the line |
 //! | is off the CPU, or takes long turns | joins the line, and claims at once |
-//! | takes the lock again at once | joins the line, and then has a spell of its own |
+//! | takes the lock again at once, or has the waiter's CPU | joins the line, and then has a spell of its own |
 
 use super::habits::{self, is_in_a_hurry};
 use super::line::{CLAIMED, IN_SPELLS};
@@ -33,7 +33,7 @@ pub(super) const STREAK: u32 = 3;
 pub(super) const MISSES: u32 = 4;
 /// Polls in one bout of barging: about as long as a sleep and a wake-up.
 const POLLS: u32 = if MODELLED { 1 } else { 32 };
-/// One who dozes for this long in a single turn claims the next.
+/// One whose doze lasts this long joins the line.
 const DOZE: Duration = Duration::from_micros(300);
 const DOZES: u32 = if MODELLED { 1 } else { 6 };
 
@@ -110,16 +110,13 @@ impl Waiter<'_> {
             return Barged::Outpaced;
         }
         let mut dozed: Option<(Pace, Stopwatch)> = None;
-        let is_hogged = |it: &(Pace, Stopwatch)| match self.pace().since(it.0) {
-            0 => it.1.elapsed() >= DOZE,
-            1 => self.were_turns_long(it),
-            _ => false,
-        };
         for _ in 0..DOZES {
             match self.barge() {
                 Barged::Blocked if self.is_in_spells() => return Barged::Outpaced,
-                Barged::Blocked if dozed.as_ref().is_some_and(is_hogged) => return Barged::Hogged,
                 Barged::Blocked => {
+                    if let Some(lesson) = dozed.as_ref().and_then(|it| self.lesson_of(it)) {
+                        return lesson;
+                    }
                     dozed = Some((self.pace(), Stopwatch::start()));
                     self.doze(DOZE);
                 }
@@ -127,6 +124,17 @@ impl Waiter<'_> {
             }
         }
         self.barge()
+    }
+
+    /// Why another doze would be in vain, if the one that `began` so shows it.
+    fn lesson_of(&self, began: &(Pace, Stopwatch)) -> Option<Barged> {
+        match self.pace().since(began.0) {
+            1 if self.were_turns_long(began) => Some(Barged::Hogged),
+            _ if began.1.elapsed() < DOZE => None,
+            0 => Some(Barged::Hogged),
+            // This thread was woken, and had no CPU.
+            _ => Some(Barged::Outpaced),
+        }
     }
 
     /// Polls for a few microseconds.

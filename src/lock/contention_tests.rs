@@ -265,16 +265,22 @@ fn a_thread_remembers_the_turns_since_it_left_the_line() {
 }
 
 #[test]
-fn behind_middling_turns_it_dozes_six_times() {
-    let mutex = held();
-    let (holder, retake) = (Rc::clone(&mutex), retaking(&mutex, 2));
-    let wakes = move || {
-        if holder.line.word() & DOZING != 0 {
-            retake()
-        }
+fn behind_middling_turns_it_dozes_six_times_or_once_if_it_wakes_late() {
+    let course = |delay: Duration| {
+        let mutex = held();
+        let (holder, retake) = (Rc::clone(&mutex), retaking(&mutex, 2));
+        let wakes = move || {
+            if holder.line.word() & DOZING != 0 {
+                retake();
+                std::thread::sleep(delay);
+            }
+        };
+        let mut barged = Barged::In;
+        let made = calls(|| meanwhile(wakes, || barged = waiter(&mutex, false).try_without_line()));
+        (barged, made.iter().filter(|&&it| it == "nap").count())
     };
-    let refused = || assert_eq!(waiter(&mutex, false).try_without_line(), Barged::Blocked);
-    assert_eq!(calls(|| meanwhile(wakes, refused)).iter().filter(|&&it| it == "nap").count(), 6);
+    assert!((0..50).any(|_| course(Duration::ZERO) == (Barged::Blocked, 6)));
+    assert_eq!(course(DOZE), (Barged::Outpaced, 1));
 }
 
 #[test]
