@@ -80,7 +80,8 @@ pub(super) fn take(mutex: &RawMutex, reads: Option<&AtomicU64>) {
         waiter.turns_had = habits::turns_had(joined.0.0);
         if mutex.line.reach_head(flags) {
             waiter.is_head = true;
-            waiter.lead(barged == Barged::Hogged || waiter.were_turns_long(&joined));
+            waiter.lead(barged == Barged::Hogged || waiter.did_turns_outlast(LONG_TURN, &joined));
+            habits::expect_slow_turns(waiter.did_turns_outlast(DOZE, &joined));
             mutex.line.leave();
             habits::begin_spell(mutex.look(Relaxed));
             return;
@@ -97,8 +98,8 @@ impl Waiter<'_> {
         self.mutex.doze(self.is_head, limit);
     }
 
-    fn were_turns_long(&self, since: &(Pace, Stopwatch)) -> bool {
-        since.1.elapsed() > LONG_TURN * self.pace().since(since.0).max(1)
+    fn did_turns_outlast(&self, length: Duration, since: &(Pace, Stopwatch)) -> bool {
+        since.1.elapsed() > length * self.pace().since(since.0).max(1)
     }
 
     fn is_in_spells(&self) -> bool {
@@ -113,6 +114,7 @@ impl Waiter<'_> {
         for _ in 0..DOZES {
             match self.barge() {
                 Barged::Blocked if self.is_in_spells() => return Barged::Outpaced,
+                Barged::Blocked if habits::expects_slow_turns() => return Barged::Hogged,
                 Barged::Blocked => {
                     if let Some(lesson) = dozed.as_ref().and_then(|it| self.lesson_of(it)) {
                         return lesson;
@@ -129,7 +131,7 @@ impl Waiter<'_> {
     /// Why another doze would be in vain, if the one that `began` so shows it.
     fn lesson_of(&self, began: &(Pace, Stopwatch)) -> Option<Barged> {
         match self.pace().since(began.0) {
-            1 if self.were_turns_long(began) => Some(Barged::Hogged),
+            1 if self.did_turns_outlast(LONG_TURN, began) => Some(Barged::Hogged),
             _ if began.1.elapsed() < DOZE => None,
             0 => Some(Barged::Hogged),
             // This thread was woken, and had no CPU.

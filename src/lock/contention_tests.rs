@@ -169,10 +169,15 @@ fn the_pace_counts_turns_and_reads_and_turns_are_long_by_their_mean() {
     retaking(&mutex, 2)();
     reads.fetch_add(3 << 32 | 1, Relaxed);
     std::thread::sleep(6 * LONG_TURN);
-    assert_eq!((waiter.pace().since(since.0), waiter.were_turns_long(&since)), (5, true));
+    assert_eq!(
+        (waiter.pace().since(since.0), waiter.did_turns_outlast(LONG_TURN, &since)),
+        (5, true)
+    );
     reads.fetch_add(1_000_000 << 32, Relaxed);
-    assert!(!waiter.were_turns_long(&since));
-    assert!((0..20).any(|_| !waiter.were_turns_long(&(waiter.pace(), Stopwatch::start()))));
+    assert!(!waiter.did_turns_outlast(LONG_TURN, &since));
+    assert!(
+        (0..20).any(|_| !waiter.did_turns_outlast(LONG_TURN, &(waiter.pace(), Stopwatch::start())))
+    );
 }
 
 /// A holder that lets go once, when the line's word first has `flag`.
@@ -295,4 +300,22 @@ fn the_head_polls_closely_first_unless_there_are_readers() {
             .count()
     };
     assert!((0..20).any(|_| [first_polls(None), first_polls(Some(&AtomicU64::new(0)))] == [38, 6]));
+}
+
+#[test]
+fn one_who_has_waited_through_a_slow_turn_does_not_doze_before_it_joins_the_line() {
+    let naps_after = |turn: Duration| {
+        let mutex = held();
+        let (holder, leave) = (Rc::clone(&mutex), leaving_at(&mutex, CLAIMED));
+        let lingers = move || {
+            if holder.line.word() & CLAIMED != 0 && !turn.is_zero() {
+                std::thread::sleep(turn);
+            }
+            leave();
+        };
+        meanwhile(lingers, || take(&mutex, None));
+        calls(|| assert_eq!(waiter(&mutex, false).try_without_line(), Barged::Hogged)).len()
+    };
+    assert_eq!(naps_after(DOZE), 0);
+    assert!((0..20).any(|_| naps_after(Duration::ZERO) == 1));
 }

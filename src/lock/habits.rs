@@ -27,9 +27,11 @@ struct Habits {
     meeting: Since,
     slice: Since,
     refusals: Cell<u32>,
+    /// Whether the turns that it last waited through in a line each outlasted a doze.
+    expects_slow_turns: Cell<bool>,
 }
 
-per_thread!(HABITS: Habits = Habits { spell: Since::new(None), opening: Cell::new(None), meeting: Since::new(None), slice: Since::new(None), refusals: Cell::new(0) });
+per_thread!(HABITS: Habits = Habits { spell: Since::new(None), opening: Cell::new(None), meeting: Since::new(None), slice: Since::new(None), refusals: Cell::new(0), expects_slow_turns: Cell::new(false) });
 
 /// The stopwatch starts at the first call, and again after each `true`.
 fn has_lasted(since: &Since, limit: Duration) -> bool {
@@ -47,6 +49,14 @@ pub(super) fn is_in_a_hurry() -> bool {
 
 pub(super) fn begin_spell(now: Look) {
     HABITS.with(|it| (it.spell.take(), it.opening.set(Some(now))));
+}
+
+pub(super) fn expect_slow_turns(are_slow: bool) {
+    HABITS.with(|it| it.expects_slow_turns.set(are_slow));
+}
+
+pub(super) fn expects_slow_turns() -> bool {
+    HABITS.with(|it| it.expects_slow_turns.get())
 }
 
 /// The turns since this thread's last spell began, if it has had one.
