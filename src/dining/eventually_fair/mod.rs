@@ -84,6 +84,7 @@ pub struct EventuallyFair {
 }
 
 /// How a spell of barging ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Barged {
     In,
     /// A neighbour is eating meal after meal.
@@ -144,15 +145,17 @@ impl EventuallyFair {
             return None;
         }
         let first = if self.long_meals { Barged::Blocked } else { self.barge() };
-        if matches!(first, Barged::In) {
+        if first == Barged::In {
             return None;
         }
         self.flag.start_waiting();
         self.flag.door().acquire();
-        let entry = if !self.long_meals && self.barge_patiently(first) {
+        let last = if self.long_meals { first } else { self.barge_patiently(first) };
+        let entry = if last == Barged::In {
             Entry::Barged
         } else {
-            self.flag.claim(if self.long_meals { for_long(self.wait) } else { self.wait });
+            // One who yields to a stalled neighbour again and again loses its share of the CPU.
+            self.flag.claim(if last == Barged::Blocked { for_long(self.wait) } else { self.wait });
             Entry::Claimed
         };
         self.flag.stop_waiting();
@@ -209,26 +212,26 @@ impl EventuallyFair {
         Barged::Blocked
     }
 
-    /// Returns `false` when patience runs out.
-    fn barge_patiently(&self, mut last: Barged) -> bool {
+    /// Gets in, or tells how things stood when patience ran out.
+    fn barge_patiently(&self, mut last: Barged) -> Barged {
         let waited = Stopwatch::start();
         loop {
             match last {
-                Barged::In => return true,
+                Barged::In => return last,
                 Barged::Outpaced if self.flag.look().has_leases() => {
                     self.flag.await_change(for_long(self.wait), &waited, PATIENCE, false);
                 }
                 Barged::Outpaced => {
                     rest(self.wait, PATIENCE.saturating_sub(waited.elapsed()));
-                    return false;
+                    return last;
                 }
                 Barged::Blocked => self.flag.await_change(self.wait, &waited, PATIENCE, true),
             }
             if self.flag.barges_after(self.flag.look()) {
-                return true;
+                return Barged::In;
             }
             if waited.elapsed() >= PATIENCE {
-                return false;
+                return last;
             }
             last = self.barge();
         }

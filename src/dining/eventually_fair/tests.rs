@@ -34,10 +34,13 @@ fn patience_runs_out_during_a_meal_and_is_not_needed_after_it() {
         let (mut eater, other) = pair("path:3", wait);
         for first in [Barged::Blocked, Barged::Outpaced] {
             let started = Stopwatch::start();
-            assert!(!eater.dine(|| other.barge_patiently(first)));
+            assert_eq!(eater.dine(|| other.barge_patiently(first)), first);
             assert!(started.elapsed() >= PATIENCE);
         }
-        assert!(other.barge_patiently(Barged::In) && other.barge_patiently(Barged::Blocked));
+        assert_eq!(
+            [Barged::In, Barged::Blocked].map(|it| other.barge_patiently(it)),
+            [Barged::In; 2]
+        );
     }
 }
 
@@ -175,9 +178,9 @@ fn each_early_recall_doubles_the_run_up_to_a_limit_and_a_long_lease_resets_it() 
 fn a_lease_is_left_to_run_by_one_who_was_outpaced_and_recalled_by_one_who_was_blocked() {
     let (_tenant, other) = leased("path:3");
     let started = Stopwatch::start();
-    assert!(!other.barge_patiently(Barged::Outpaced));
+    assert_ne!(other.barge_patiently(Barged::Outpaced), Barged::In);
     assert!(started.elapsed() >= PATIENCE && other.flag.look().has_leases());
-    assert!((0..20).any(|_| other.barge_patiently(Barged::Blocked)));
+    assert!((0..20).any(|_| other.barge_patiently(Barged::Blocked) == Barged::In));
 }
 
 #[test]
@@ -320,4 +323,22 @@ fn a_new_tenant_reads_the_clock_at_its_first_review_however_long_the_stride_was(
     assert!((0..100).all(|_| !spell.is_over(Duration::from_secs(3600))));
     spell.shorten_stride();
     assert!(spell.is_over(Duration::ZERO) && spell.is_over(Duration::ZERO));
+}
+
+#[test]
+fn a_claimant_behind_a_stalled_neighbour_goes_to_sleep_without_yielding_again() {
+    let last_call = || {
+        let (eater, mut other) = pair("path:3", Wait::Adaptive);
+        other.long_meals = false;
+        eater.flag.try_barge();
+        let mut flag = eater.flag;
+        std::thread::spawn(move || {
+            std::thread::sleep(Duration::from_millis(20));
+            flag.leave(Entry::Barged);
+        });
+        let made = std::sync::mpsc::channel();
+        std::thread::spawn(move || made.0.send(calls(|| _ = other.enter_contended()).pop()));
+        made.1.recv_timeout(Duration::from_secs(60)).unwrap()
+    };
+    assert!((0..20).any(|_| last_call() == Some("nap")));
 }
