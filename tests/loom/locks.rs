@@ -38,6 +38,20 @@ fn a_mutex_orders_its_holders_whether_they_barge_or_are_handed_it() {
     });
 }
 
+/// A holder that dawdles for a poll or two gets the other its passes, and then takes the lock back.
+#[test]
+fn a_mutex_orders_its_holders_while_it_passes_between_them() {
+    explore(2, || {
+        together(2, mutex(), |me, mutex, plain| {
+            for round in me..2 {
+                let _held = mutex.lock();
+                (round..2).for_each(|_| loom::thread::yield_now());
+                plain.add();
+            }
+        });
+    });
+}
+
 #[test]
 fn a_reader_sees_the_last_write_and_a_writer_waits_for_counted_and_slotted_readers() {
     for reads in [1, 2] {
