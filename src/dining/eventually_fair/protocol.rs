@@ -330,7 +330,14 @@ impl Flag {
     fn next_turn(&self) -> u64 {
         let last = self.own.turn.load(Relaxed);
         let latest = self.neighbours.iter().map(|place| place.turn.load(Relaxed)).max();
-        last + (latest.unwrap_or(0).saturating_sub(last) / self.colours).max(1) * self.colours
+        let turn =
+            last + (latest.unwrap_or(0).saturating_sub(last) / self.colours).max(1) * self.colours;
+        // A claimant whose flag is up waits only for eaters, and may still be waking. It goes first.
+        let would_be_passed = |place: &Shared<Place>| {
+            place.state.load(Relaxed) & (CLAIMED | RAISED) == CLAIMED | RAISED
+                && place.turn.load(Relaxed) > turn
+        };
+        if self.neighbours.iter().any(would_be_passed) { turn + self.colours } else { turn }
     }
 
     pub(super) fn has_waiting_twin(&self) -> bool {

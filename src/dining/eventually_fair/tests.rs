@@ -342,3 +342,25 @@ fn a_claimant_behind_a_stalled_neighbour_goes_to_sleep_without_yielding_again() 
     };
     assert!((0..20).any(|_| last_call() == Some("nap")));
 }
+
+/// The eater asks again before the claimant can wake, and one of the two has the lower turn.
+#[test]
+fn one_who_has_just_eaten_takes_a_turn_after_a_claimant_who_waited_only_for_it() {
+    let is_served_first = |swaps: bool| {
+        let (one, other) = pair("path:3", Wait::Adaptive);
+        let (mut eater, mut waiter) = if swaps { (other, one) } else { (one, other) };
+        let (log, served) = std::sync::mpsc::channel();
+        let own = log.clone();
+        std::thread::spawn(move || {
+            eater.dine(|| {
+                std::thread::spawn(move || waiter.dine(|| own.send("waiter")));
+                std::thread::sleep(Duration::from_millis(100));
+            });
+            eater.dine(|| log.send("eater"))
+        });
+        served.recv_timeout(Duration::from_secs(60)).unwrap() == "waiter"
+    };
+    for swaps in [false, true] {
+        assert!((0..5).filter(|_| is_served_first(swaps)).count() >= 4, "{swaps}");
+    }
+}
