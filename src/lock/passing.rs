@@ -125,6 +125,7 @@ mod tests {
         assert!(mutex.line.reach_head(CLAIMED));
         assert_eq!(use_up_passes(&mutex), 63);
         mutex.release();
+        assert!(!mutex.look(Relaxed).is_passing());
         assert!(!mutex.try_take(Acquire) && mutex.takes_after(mutex.look(Relaxed), true));
     }
 
@@ -161,7 +162,8 @@ mod tests {
 
     #[test]
     fn a_thread_that_passes_often_offers_its_cpu() {
-        let pass = || (0..16).for_each(|_| _ = take(&RawMutex::INIT));
+        let mutex = RawMutex::INIT;
+        let pass = || (0..16).for_each(|_| _ = (take(&mutex), mutex.release()));
         pass();
         std::thread::sleep(Duration::from_millis(1));
         assert_eq!(calls(pass), ["yield"]);
