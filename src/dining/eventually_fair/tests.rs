@@ -326,8 +326,8 @@ fn a_new_tenant_reads_the_clock_at_its_first_review_however_long_the_stride_was(
 }
 
 #[test]
-fn a_claimant_behind_a_stalled_neighbour_goes_to_sleep_without_yielding_again() {
-    let last_call = || {
+fn a_claimant_behind_a_stalled_neighbour_goes_to_sleep_without_polling_again() {
+    let polls = || {
         let (eater, mut other) = pair("path:3", Wait::Adaptive);
         other.long_meals = false;
         eater.flag.try_barge();
@@ -337,10 +337,11 @@ fn a_claimant_behind_a_stalled_neighbour_goes_to_sleep_without_yielding_again() 
             flag.leave(Entry::Barged);
         });
         let made = std::sync::mpsc::channel();
-        std::thread::spawn(move || made.0.send(calls(|| _ = other.enter_contended()).pop()));
+        std::thread::spawn(move || made.0.send(spins(|| _ = other.enter_contended()).len()));
         made.1.recv_timeout(Duration::from_secs(60)).unwrap()
     };
-    assert!((0..20).any(|_| last_call() == Some("nap")));
+    // It follows, barges, and awaits a change. A claim that polled would add ten more.
+    assert!((0..20).any(|_| polls() == 32 + 48 + 10));
 }
 
 /// The eater asks again before the claimant can wake, and one of the two has the lower turn.
