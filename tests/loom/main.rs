@@ -358,7 +358,7 @@ fn eventually_fair_orders_meals_within_a_place_and_between_places() {
         false,
         &[
             ("complete:2", &[1, 2], Wait::Adaptive, 2),
-            ("twins", &[2, 2, 0, 0], Wait::Adaptive, 2),
+            ("twins", &[2, 2, 0, 0], Wait::Adaptive, 3),
             ("complete:3", &[1, 1, 1], Wait::Park, 2),
             ("path:3", &[2, 1, 0], Wait::Park, 2),
             ("path:3", &[2, 2, 0], Wait::Adaptive, 1),
@@ -379,7 +379,7 @@ fn eventually_fair_orders_meals_on_a_lease() {
         true,
         &[
             ("complete:2", &[4, 1], Wait::Park, 2),
-            ("twins", &[2, 2, 0, 0], Wait::Adaptive, 2),
+            ("twins", &[2, 2, 0, 0], Wait::Adaptive, 3),
             ("path:3", &[3, 1, 0], Wait::Park, 1),
             ("path:3", &[1, 3, 0], Wait::Park, 1),
         ],
