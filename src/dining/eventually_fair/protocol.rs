@@ -105,7 +105,6 @@ pub(super) struct Flag {
     colours: u64,
     /// The place's state after this philosopher's last meal.
     left: u32,
-
     /// The neighbour whom the last claim waited for last. Sleeping on it first saves wake-ups.
     slowest: usize,
     tenant: Tenant,
@@ -155,7 +154,6 @@ impl Flag {
             neighbours: layout.places.neighbours(own).map(|it| places[it].clone()).collect(),
             colours,
             left: 0,
-
             slowest: 0,
             tenant: {
                 tenants[own] -= 1;
