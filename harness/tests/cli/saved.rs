@@ -29,6 +29,21 @@ fn the_frozen_suite_gives_the_frozen_ids() {
 }
 
 #[test]
+fn the_frozen_paired_result_opens_with_nothing_lost_and_its_suite_gives_its_ids() {
+    let (shell, text) = (Shell::new(), include_str!("../samples/format-1-paired.json"));
+    let sample: Value = serde_json::from_str(text).unwrap();
+    shell.write("run.json", text);
+    assert_eq!(shell.run("run --resume -o run.json --json").json(0), sample);
+    for line in ["report run.json", "export run.json --format csv", "compare run.json run.json"] {
+        assert_eq!(shell.run(line).status, Some(0), "{line}");
+    }
+    shell.write("suite.toml", include_str!("../samples/format-1-paired.toml"));
+    shell.write("services.csv", include_str!("../samples/services.csv"));
+    let planned = shell.run("run --suite suite.toml --dry-run --json").json(0);
+    assert_eq!(each(&planned["cases"], "id"), each(&sample["cases"], "id"));
+}
+
+#[test]
 fn each_export_carries_the_figures() {
     let (shell, run) =
         with_sample(|run| run["machine"]["label"] = json!("=HYPERLINK(\"x\"), |<b>"));
