@@ -3,6 +3,7 @@
 
 use forkbench_harness::{Graph, Harness, Seat};
 use serde_json::Value;
+use std::collections::BTreeMap;
 use std::process::{Command, ExitCode, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::*};
@@ -60,14 +61,47 @@ impl Drop for HalfFed {
 /// The result file of a run of this program.
 fn run(flags: &str) -> Value {
     let folder = tempfile::tempdir().expect("there is a temporary folder");
+    let trials = if flags.contains("--budget") { "" } else { "--trials 9" };
     let mut command = Command::new(std::env::current_exe().expect("this program has a path"));
-    command.args(["run", "--json", "--trials", "9"]).args(flags.split(' ')).current_dir(&folder);
+    command.args(format!("run --json {trials} {flags}").split_whitespace()).current_dir(&folder);
     let output = command.stderr(Stdio::null()).output().expect("this program starts");
     serde_json::from_slice(&output.stdout).expect("the run gives a result")
 }
 
 fn metric(run: &Value, name: &str) -> f64 {
     run["cases"][0]["metrics"][name]["value"].as_f64().unwrap_or(f64::NAN)
+}
+
+/// A core for each thread, in every family that has peers.
+const PLACED: [(&str, &str); 6] = [
+    ("--graph complete:2 --data 4", "std-global"),
+    ("--threads 2 --locks 2 --data 4", "std-ordered"),
+    ("--threads 2 --writes 10% --data 4", "std-rwlock"),
+    ("--threads 2 --permits 1", "condvar-semaphore"),
+    ("--family queue", "array-queue"),
+    ("--family channel", "std-channel"),
+];
+
+/// The peers whose ratio pinning is known to move, each with the cause.
+const EXCUSED: [(&str, &str); 0] = [];
+
+/// For each peer, the factor between its ratios with pinned and with unpinned threads. A ratio is
+/// to the cell's median peer, so that a reference which moves accuses nobody else.
+fn moved_by_pinning(flags: &str, reference: &str) -> Vec<(String, f64)> {
+    let load = "--eat 200ns --think 200ns --algo peers --pin spread,none --precision 1%";
+    let run = run(&format!("{flags} {load} --reference {reference} --budget 25s"));
+    let mut moves: BTreeMap<String, f64> = BTreeMap::new();
+    for case in run["cases"].as_array().into_iter().flatten().filter(|it| it["status"] != "skipped")
+    {
+        let ratio = case["relative"]["throughput"]["value"].as_f64().unwrap_or(f64::NAN);
+        let factor = if case["parameters"]["pin"] == "none" { 1.0 / ratio } else { ratio };
+        *moves.entry(case["algorithm"].as_str().unwrap_or_default().to_owned()).or_insert(1.0) *=
+            factor;
+    }
+    let mut sorted: Vec<f64> = moves.values().copied().collect();
+    sorted.sort_by(f64::total_cmp);
+    let usual = sorted[sorted.len() / 2];
+    moves.into_iter().map(|(name, it)| (name, (it / usual).max(usual / it))).collect()
 }
 
 fn calibrate() -> bool {
@@ -128,6 +162,16 @@ fn calibrate() -> bool {
     let added = 1e9 / metric(&ring, "observed_throughput") - 1e9 / metric(&ring, "throughput");
     let clock = ring["machine"]["probe"]["clock_ns"].as_f64().unwrap_or(f64::NAN);
     row("observing on a ring, against two clock reads and 25, ns", added, "≤", 2.0 * clock + 25.0);
+    let has_two_cores = std::thread::available_parallelism().is_ok_and(|it| it.get() > 1);
+    for (flags, reference) in PLACED.into_iter().filter(|_| has_two_cores) {
+        for (name, factor) in moved_by_pinning(flags, reference) {
+            let what = format!("{name}: its ratio, pinned against not");
+            match EXCUSED.iter().find(|it| it.0 == name) {
+                Some((_, cause)) => println!("{what:<58} {factor:>9.3}  since {cause}"),
+                None => row(&what, factor, "≤", 1.2),
+            }
+        }
+    }
     all_hold
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 struct Copy {
-    lock: Arc<crossbeam_utils::CachePadded<parking_lot::Mutex<()>>>,
+    lock: Arc<crossbeam::utils::CachePadded<parking_lot::Mutex<()>>>,
     /// Stray clock reads under the lock, in each 64 meals.
     dose: u64,
     meals: u64,

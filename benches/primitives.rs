@@ -2,7 +2,7 @@
 
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, criterion_group, criterion_main};
-use crossbeam_utils::CachePadded;
+use crossbeam::utils::CachePadded;
 use forkbench::Wait::Adaptive;
 use forkbench::primitives::{BoundedBuffer, FifoSemaphore, Fork, HandoverFork, Queue, Semaphore};
 use forkbench::readers_writers::{Priority, SplitRwLock};

@@ -24,18 +24,18 @@ fn commit() -> Option<(String, String)> {
         }
     }
     println!("cargo:rerun-if-changed=../src");
-    println!("cargo:rerun-if-changed=../engine/src");
+    println!("cargo:rerun-if-changed=engine/src");
     let changes = output(
         "git",
-        &["--no-optional-locks", "status", "--porcelain", "src", "../src", "../engine/src"],
+        &["--no-optional-locks", "status", "--porcelain", "src", "../src", "engine/src"],
     )?;
     let suffix = if changes.is_empty() { "" } else { "-dirty" };
     let hash = output("git", &["rev-parse", "--short=12", "HEAD"])?;
     Some((hash + suffix, output("git", &["log", "-1", "--format=%ct"])?))
 }
 
-const PEERS: &str =
-    "parking_lot usync spin tokio kanal parkring crossbeam-channel crossbeam-queue crossbeam-utils";
+const PEERS: &str = "parking_lot usync spin tokio kanal parkring crossbeam-channel crossbeam-queue \
+    crossbeam-utils arc-swap concurrent-queue crossfire flume rtrb";
 
 /// The text and the path of the lock file of whoever builds this crate.
 fn lock_file() -> Option<(String, PathBuf)> {

@@ -1,13 +1,13 @@
 //! The catalogue and the trial code, for this project's criterion benchmarks. It is not part of
 //! the public interface, and can change in any release.
 
-use crate::catalogue::Catalogue;
-use crate::machine::topology::Topology;
 use crate::plan::selection::{Selection, Surroundings};
 use crate::plan::{self, suite::Suite};
-use crate::results::Status;
-use crate::trial::{self, Request};
 use anyhow::{Result, anyhow};
+use forkbench_engine::catalogue::Catalogue;
+use forkbench_engine::machine::topology::Topology;
+use forkbench_engine::results::Status;
+use forkbench_engine::trial::{self, Request};
 use std::path::Path;
 use std::time::Duration;
 

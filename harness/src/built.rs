@@ -1,6 +1,6 @@
 //! What the build script recorded of this program.
 
-use crate::results::Build;
+use forkbench_engine::results::Build;
 
 const ALIGNMENT: &str = "llvm-args=-align-all-functions=6";
 

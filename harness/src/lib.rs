@@ -28,19 +28,15 @@ mod table;
 #[cfg(test)]
 mod testing;
 
-#[doc(inline)]
-pub use families::channel::Channel;
-#[doc(inline)]
-pub use families::semaphore::Semaphore;
 pub use forkbench::primitives::SharedQueue;
 pub use forkbench::{Error, Graph, Options, Seat};
+#[doc(inline)]
+pub use forkbench_engine::families::channel::Channel;
+#[doc(inline)]
+pub use forkbench_engine::families::semaphore::Semaphore;
 pub use {lock_api, lock_api_04};
 
-use catalogue::{Catalogue, Entry};
-use forkbench_engine::{
-    audit, case, catalogue, console, families, files, machine, results, statistics, trial, units,
-    words,
-};
+use forkbench_engine::catalogue::{self, Catalogue, Entry};
 use std::process::ExitCode;
 
 /// The `forkbench` command line, with any algorithms that you add.

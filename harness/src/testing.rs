@@ -1,7 +1,5 @@
 //! What the unit tests share.
 
-pub use forkbench_engine::testing::*;
-
 /// Property tests run the same cases every time.
 pub fn seeded() -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};

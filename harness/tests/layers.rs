@@ -48,7 +48,7 @@ fn read(folder: &Path, at: &[String], source: &mut Source) {
     }
 }
 
-/// Every path in `text` that starts with `crate` or `super`, with braces multiplied out.
+/// Every path in `text` that starts with `crate`, the engine or `super`, with braces multiplied out.
 fn paths(text: &str) -> Vec<Vec<String>> {
     let code: Vec<&str> = text.lines().filter(|line| !line.trim().starts_with("//")).collect();
     let spaced = ["{", "}", ",", "::"]
@@ -68,7 +68,7 @@ fn paths(text: &str) -> Vec<Vec<String>> {
                 match token {
                     "}" => drop(stems.pop()),
                     "," => path = stems.last().cloned().unwrap_or_default(),
-                    "crate" | "super" => path.push(token.to_owned()),
+                    "crate" | "forkbench_engine" | "super" => path.push(token.to_owned()),
                     _ => {}
                 }
             }
@@ -123,7 +123,7 @@ fn faults(source: &Source) -> Vec<String> {
 
 fn the_source() -> Source {
     let mut source = Source::new();
-    for folder in ["../engine/src", "src"] {
+    for folder in ["engine/src", "src"] {
         read(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &[], &mut source);
     }
     source
@@ -140,6 +140,7 @@ fn an_upward_import_and_a_cycle_between_files_are_found() {
         ("trial/phase", "use crate::{console, plan::{self, Plan}};", "trial imports plan"),
         ("results/file", "fn f() { crate::catalogue::g() }", "results imports catalogue"),
         ("report/cards", "use super::super::runner::Program;", "report imports runner"),
+        ("table/grid", "use forkbench_engine::{units, trial};", "table imports trial"),
         ("cli/resume", "use super::{files, run::run};", "cycle: cli/resume to cli/run"),
     ] {
         let mut source = the_source();

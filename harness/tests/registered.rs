@@ -21,6 +21,12 @@ impl Seat for Before {
     }
 }
 
+/// Counts the CPUs as a lock might that spins only if there are several: at every use.
+fn count_cpus() {
+    let expected = std::env::var("CPUS").unwrap();
+    assert_eq!(std::thread::available_parallelism().unwrap().to_string(), expected);
+}
+
 struct Permits(forkbench::primitives::Semaphore);
 
 impl Semaphore for Permits {
@@ -69,7 +75,7 @@ fn program(is_broken: bool) -> Harness {
         .rw_lock::<parking_lot::RawRwLock>("my-rw");
     let harness = match is_broken {
         true => harness,
-        false => harness
+        false => with(harness, "counts", count_cpus)
             .mutex_04::<usync::RawMutex>("older")
             .rw_lock_04::<usync::RawRwLock>("older-rw")
             .semaphore("permits", |count| {
@@ -90,6 +96,9 @@ fn program(is_broken: bool) -> Harness {
 }
 
 fn test() {
+    let cpus = std::thread::available_parallelism().unwrap().to_string();
+    // SAFETY: this program has no other thread.
+    unsafe { std::env::set_var("CPUS", cpus) };
     let mut shell = Shell::new();
     for name in ["sound", "broken"] {
         std::fs::copy(std::env::current_exe().unwrap(), shell.path(name)).unwrap();
@@ -119,6 +128,10 @@ fn test() {
     }
 
     shell.program = shell.path("sound");
+    let counted = shell.run(&format!("run --algo counts {brief}")).json(0);
+    assert!(
+        counted["cases"][0]["status"] == "ok" && counted["cases"][0]["audit_cut_short"].is_null()
+    );
     let sizes = "--locks 4 --writes 50% --permits 2 --capacity 4 --consumers 1,2";
     let run =
         shell.run(&format!("run --algo older,older-rw,permits,line,pipe {sizes} {brief}")).json(0);

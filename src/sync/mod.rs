@@ -18,10 +18,10 @@ mod modelled;
 mod pair;
 mod signal;
 #[cfg(not(any(forkbench_loom, forkbench_shuttle)))]
-#[cfg_attr(all(target_os = "linux", not(forkbench_portable)), path = "sleepers_linux.rs")]
-#[cfg_attr(any(not(target_os = "linux"), forkbench_portable), path = "sleepers_portable.rs")]
 mod sleepers;
 mod time;
+#[cfg(not(any(forkbench_loom, forkbench_shuttle)))]
+mod timed;
 mod wait;
 
 pub(crate) use backend::{

@@ -4,10 +4,11 @@ use super::arguments;
 use crate::ceilings::{self, Ceilings};
 use crate::input::graph::{MOST_PHILOSOPHERS, NamedGraph};
 use crate::table::{Document, Grid, Style};
-use crate::words::{self, plural};
-use crate::{console, input, plan};
+use crate::{input, plan};
 use anyhow::{Context, Result, bail};
 use forkbench::graph::{Analysis, Deadlock, Delay, Order};
+use forkbench_engine::console;
+use forkbench_engine::words::{self, plural};
 use serde_json::{Value, json};
 use std::path::Path;
 

@@ -1,13 +1,13 @@
 //! The commands and their flags.
 
 use super::selection::SelectionFlags;
-use crate::case::keys::{GRAPH_FORMAT, GRAPH_FORMATS};
 use crate::compare::verdict::Thresholds;
 use crate::export::Format;
-use crate::units::parse_percentage;
-use crate::words;
 use anyhow::{Result, ensure};
 use clap::{Args, Parser};
+use forkbench_engine::case::keys::{GRAPH_FORMAT, GRAPH_FORMATS};
+use forkbench_engine::units::parse_percentage;
+use forkbench_engine::words;
 use std::ffi::OsString;
 use std::path::PathBuf;
 

@@ -1,12 +1,13 @@
 //! The commands that need nothing but result files: `report` and `export`.
 
 use super::arguments;
-use crate::files::Destination;
-use crate::results::Run;
-use crate::results::file;
-use crate::words::plural;
-use crate::{console, export, report};
+use crate::{export, report};
 use anyhow::{Context, Result, ensure};
+use forkbench_engine::console;
+use forkbench_engine::files::Destination;
+use forkbench_engine::results::Run;
+use forkbench_engine::results::file;
+use forkbench_engine::words::plural;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
@@ -61,9 +62,9 @@ pub fn report(flags: &arguments::Report) -> Result<()> {
         let by_label =
             runs.iter().position(|run| run.machine.label.to_lowercase() == name.to_lowercase());
         let labels: HashSet<&str> = runs.iter().map(|run| run.machine.label.as_str()).collect();
-        by_label
-            .or(by_file)
-            .ok_or_else(|| crate::words::unknown("baseline", name, &Vec::from_iter(labels)))
+        by_label.or(by_file).ok_or_else(|| {
+            forkbench_engine::words::unknown("baseline", name, &Vec::from_iter(labels))
+        })
     });
     let fleet = report::Fleet::gather(&runs, baseline.transpose()?);
     let page = if has_extension(&flags.output, &["md", "markdown"]) {

@@ -3,20 +3,21 @@
 use super::arguments::{self, Judging};
 use super::list::Listing;
 use super::{Found, selection};
-use crate::catalogue::{Catalogue, Entry};
 use crate::compare::{Comparison, saved};
-use crate::console;
-use crate::families;
 use crate::gate::base::{self, Recipe, fingerprint::Fingerprint, git};
 use crate::gate::{self, Side};
-use crate::machine::{os, topology::Topology};
 use crate::plan::selection::Surroundings;
 use crate::plan::suite::Suite;
-use crate::results::file;
 use crate::runner::Program;
 use crate::table::Style;
-use crate::trial::Setting;
 use anyhow::{Context, Result};
+use forkbench_engine::case::keys::DATA;
+use forkbench_engine::catalogue::{Catalogue, Entry};
+use forkbench_engine::console;
+use forkbench_engine::families;
+use forkbench_engine::machine::{os, topology::Topology};
+use forkbench_engine::results::file;
+use forkbench_engine::trial::Setting;
 use std::path::Path;
 use std::process::Stdio;
 
@@ -90,7 +91,8 @@ pub fn gate(flags: &arguments::Gate, mut catalogue: Catalogue) -> Result<Found> 
     }
     let topology = Topology::detect();
     let around = Surroundings { catalogue: &catalogue, topology: &topology };
-    let (plan, _) = flags.selection.plan("gate", Suite::find("gate", around)?.shared, around)?;
+    let (mut plan, _) =
+        flags.selection.plan("gate", Suite::find("gate", around)?.shared, around)?;
     if flags.selection.dry_run {
         let seconds = gate::first_stage_seconds(&plan);
         return selection::rehearse(&plan.cases, seconds, flags.judging.json).map(|()| false);
@@ -124,6 +126,10 @@ pub fn gate(flags: &arguments::Gate, mut catalogue: Catalogue) -> Result<Found> 
     remarks.splice(0..0, unlike);
     remarks.iter().for_each(|it| console::warn(it));
     let sides = [base, new];
+    // A suite's loaded cells are still compared with a release that knows no data.
+    if !flags.selection.gives(&DATA) && sides.iter().any(|it| !it.knows(&DATA)) {
+        plan.forget(&DATA);
+    }
     let mut comparison =
         gate::run(&sides, &plan, &catalogue, &topology, flags.judging.thresholds())?;
     // The plan could not name what only a ref's build has.

@@ -1,18 +1,18 @@
 //! `forkbench list`.
 
 use crate::built;
-use crate::case::Role;
-use crate::case::keys::{self, WAIT};
-use crate::catalogue::{Catalogue, Serves};
-use crate::console;
-use crate::families;
-use crate::machine::topology::Topology;
 use crate::plan::selection::Surroundings;
 use crate::plan::suite::{BUILT_IN, Suite};
-use crate::results::Build;
 use crate::table::{Document, Grid, Style};
 use anyhow::Result;
 use forkbench::graph::Shape;
+use forkbench_engine::case::Role;
+use forkbench_engine::case::keys::{self, WAIT};
+use forkbench_engine::catalogue::{Catalogue, Serves};
+use forkbench_engine::console;
+use forkbench_engine::families;
+use forkbench_engine::machine::topology::Topology;
+use forkbench_engine::results::Build;
 use serde::{Deserialize, Serialize};
 
 /// The gate reads this from other releases, so each new field needs a default.

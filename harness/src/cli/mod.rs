@@ -11,13 +11,13 @@ mod run;
 mod selection;
 mod test_runner;
 
-use crate::catalogue::Catalogue;
-use crate::console;
-use crate::machine::os;
 use crate::runner::{interrupt, worker};
 use anyhow::Result;
 use arguments::Command;
 use clap::{CommandFactory, Parser};
+use forkbench_engine::catalogue::Catalogue;
+use forkbench_engine::console;
+use forkbench_engine::machine::os;
 use std::ffi::OsString;
 use std::process::ExitCode;
 

@@ -1,11 +1,12 @@
 //! `forkbench probe`.
 
 use crate::built;
-use crate::machine::Probe;
-use crate::machine::{self, probe::Effort, topology::Topology};
+use crate::runner::DEBUG_BUILD;
 use crate::table::{Document, Grid, Style};
-use crate::{console, runner::DEBUG_BUILD};
 use anyhow::Result;
+use forkbench_engine::console;
+use forkbench_engine::machine::Probe;
+use forkbench_engine::machine::{self, probe::Effort, topology::Topology};
 
 /// The matrix is printed in bands of this many columns.
 const BAND: usize = 15;

@@ -2,14 +2,14 @@
 
 use super::files::json_files;
 use crate::built;
-use crate::case::Said;
-use crate::case::keys::{BUDGET, LABEL, PRECISION, SEED};
-use crate::console;
-use crate::files::Destination;
-use crate::machine::{self, probe::Effort, topology::Topology};
 use crate::plan::Plan;
-use crate::results::{Case, REFUSED, Run, Status, file};
 use anyhow::{Context, Result, ensure};
+use forkbench_engine::case::Said;
+use forkbench_engine::case::keys::{BUDGET, LABEL, PRECISION, SEED};
+use forkbench_engine::console;
+use forkbench_engine::files::Destination;
+use forkbench_engine::machine::{self, probe::Effort, topology::Topology};
+use forkbench_engine::results::{Case, REFUSED, Run, Status, file};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 

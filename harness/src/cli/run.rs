@@ -3,17 +3,17 @@
 use super::resume::FOLDER;
 use super::{Found, arguments, resume, selection};
 use crate::built;
-use crate::case::keys::{BUDGET, LABEL, PRECISION, REFERENCE, SEED, SHARD};
-use crate::catalogue::Catalogue;
-use crate::files::Destination;
-use crate::machine::{self, probe::Effort, topology::Topology};
 use crate::plan::Plan;
 use crate::plan::selection::{Selection, Surroundings};
-use crate::results::{Case, FORMAT, Run, Settings};
 use crate::runner::{self, DEBUG_BUILD, seconds_left};
 use crate::table::{self, Style};
-use crate::{console, trial};
 use anyhow::{Context, Result};
+use forkbench_engine::case::keys::{BUDGET, LABEL, PRECISION, REFERENCE, SEED, SHARD};
+use forkbench_engine::catalogue::Catalogue;
+use forkbench_engine::files::Destination;
+use forkbench_engine::machine::{self, probe::Effort, topology::Topology};
+use forkbench_engine::results::{Case, FORMAT, Run, Settings};
+use forkbench_engine::{console, trial};
 use std::path::{Path, PathBuf};
 use std::time::{Instant, SystemTime};
 

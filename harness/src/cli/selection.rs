@@ -1,15 +1,15 @@
 //! The flags that choose cases, which `run` and `gate` share.
 
-use crate::case::keys::{self, ALGO, BUDGET, FAMILY, GRAPH, PRECISION, REFERENCE};
-use crate::case::{Parameter, Place};
 use crate::plan::selection::{Selection, Surroundings};
 use crate::plan::{self, Plan, suite::Suite};
-use crate::results::{Case, Status};
 use crate::table::{Document, Grid, Style};
-use crate::words::plural;
-use crate::{console, units};
 use anyhow::{Context, Result};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint};
+use forkbench_engine::case::keys::{self, ALGO, BUDGET, DATA, FAMILY, GRAPH, PRECISION, REFERENCE};
+use forkbench_engine::case::{Parameter, Place};
+use forkbench_engine::results::{Case, Status};
+use forkbench_engine::words::plural;
+use forkbench_engine::{console, units};
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -107,7 +107,13 @@ impl SelectionFlags {
         };
         let can_be_idle = keys::ALL.iter().filter(|it| !is_always_used(it));
         for idle in can_be_idle.filter(|it| flags.said.has(it) && !plan.used.contains(it.key)) {
-            console::warn(&format!("--{} applies to none of the selected cases", idle.key));
+            let advice = match idle.key == DATA.key {
+                true => {
+                    "; it is for complete graphs, lock tables and readers-writers, and other graphs take --payload"
+                }
+                false => "",
+            };
+            console::warn(&format!("--{} applies to none of the selected cases{advice}", idle.key));
         }
         Ok((plan, suite.name))
     }

@@ -2,12 +2,12 @@
 
 use super::Found;
 use super::arguments::Command;
-use crate::catalogue::Catalogue;
-use crate::console;
 use crate::gate::base::fingerprint::name_and_hash;
 use crate::runner::Program;
 use anyhow::Result;
 use clap::CommandFactory;
+use forkbench_engine::catalogue::Catalogue;
+use forkbench_engine::console;
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::Path;

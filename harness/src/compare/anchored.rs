@@ -1,10 +1,10 @@
 //! A change in throughput between two saved runs, from each run's paired ratios to the peers.
 //! The peers' code does not change, so what moves the whole machine cancels.
 
-use crate::case::Role;
-use crate::results::Case;
-use crate::results::pairing::{LEAST_IN_STATE, Mix, State, log_ratios};
-use crate::statistics::{Uncertain, median, trimmed_mean};
+use forkbench_engine::case::Role;
+use forkbench_engine::results::Case;
+use forkbench_engine::results::pairing::{LEAST_IN_STATE, Mix, State, log_ratios};
+use forkbench_engine::statistics::{Uncertain, median, trimmed_mean};
 use std::collections::HashMap;
 
 /// A case in the base run and in the new one.

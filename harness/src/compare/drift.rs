@@ -1,10 +1,10 @@
 //! How far the machine moved between two runs, judged by the peers, whose code we never change.
 
 use super::verdict::{Aspect, Judged};
-use crate::case::Role;
-use crate::case::keys::{MEAL, Meal};
-use crate::results::Case;
-use crate::statistics::{mean, median, robust_deviation};
+use forkbench_engine::case::Role;
+use forkbench_engine::case::keys::{MEAL, Meal};
+use forkbench_engine::results::Case;
+use forkbench_engine::statistics::{mean, median, robust_deviation};
 use std::collections::{HashMap, HashSet};
 
 /// With fewer peers than this, a change in one of them cannot be told from drift.

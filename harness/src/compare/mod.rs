@@ -6,7 +6,7 @@ pub mod saved;
 mod show;
 pub mod verdict;
 
-use crate::results::{Build, Status};
+use forkbench_engine::results::{Build, Status};
 use serde::Serialize;
 use verdict::{Change, Thresholds, Verdict};
 

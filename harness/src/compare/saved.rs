@@ -4,10 +4,10 @@ use super::anchored::{self, Anchored};
 use super::drift::Yardstick;
 use super::verdict::{Aspect, Change, JUDGED, Thresholds};
 use super::{Comparison, Fate};
-use crate::results::{Case, Run};
-use crate::statistics::{difference_interval, median};
-use crate::words::plural;
 use anyhow::Result;
+use forkbench_engine::results::{Case, Run};
+use forkbench_engine::statistics::{difference_interval, median};
+use forkbench_engine::words::plural;
 use std::collections::HashMap;
 
 fn fate(case: Option<&Case>) -> Fate<'_> {
@@ -80,6 +80,10 @@ fn method(
     throughput: &Yardstick,
     pairs: &[(&Case, &Case)],
 ) -> String {
+    if comparison.cases.is_empty() {
+        return "No case has figures on both sides, so the runs cannot tell how speed changed."
+            .to_owned();
+    }
     let unpaired: Vec<(&Case, &Case)> =
         pairs.iter().copied().filter(|it| !anchored.changes.contains_key(&*it.1.id)).collect();
     let mut text = String::new();
@@ -96,6 +100,9 @@ fn method(
             "For want of rounds or of peers, it is unpaired in {count}. {}. ",
             drift(throughput, &unpaired)
         );
+    }
+    if comparison.cases.iter().all(|it| it.detectable.is_none()) {
+        return text + "The trials are too few, so the runs cannot tell how speed changed.";
     }
     // A case with no bound would miss any loss.
     let losses: Vec<f64> =
@@ -146,9 +153,9 @@ fn differences(base: &Run, new: &Run, pairs: &[(&Case, &Case)]) -> Vec<String> {
 mod tests {
     use super::super::verdict::{USUAL, Verdict};
     use super::*;
-    use crate::case::Role;
-    use crate::results::{Status, Trial};
-    use crate::testing::{Noise, simulated};
+    use forkbench_engine::case::Role;
+    use forkbench_engine::results::{Status, Trial};
+    use forkbench_engine::testing::{Noise, simulated};
 
     /// One algorithm of ours, then four peers, each at `speeds` times a million with 3 % noise.
     fn run(seed: u64, speeds: &[f64]) -> Run {
@@ -244,6 +251,14 @@ mod tests {
         assert_eq!(
             (newly.passed, newly.failures.len(), &newly.only_new[..]),
             (false, 1, &["2".to_owned()][..])
+        );
+        let mut crashed = healthy.clone();
+        crashed.cases.iter_mut().for_each(|it| it.status = Status::Crashed);
+        assert!(
+            compare(&healthy, &crashed, USUAL)
+                .unwrap()
+                .method
+                .ends_with("cannot tell how speed changed.")
         );
         assert!(compare(&stalled, &stalled, USUAL).unwrap().passed);
         assert!(

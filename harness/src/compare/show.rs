@@ -3,16 +3,16 @@
 use super::verdict::{Aspect, Change, Verdict};
 use super::{Compared, Comparison, SideBuild};
 use crate::table::{Document, Grid, Style};
-use crate::words::plural;
+use forkbench_engine::statistics::Estimate;
+use forkbench_engine::words::plural;
 
 /// Beyond this many rows, the gate lists only changes.
 const SHORT: usize = 30;
 
-fn percent(effect: Option<f64>) -> String {
+fn percent(effect: f64) -> String {
     match effect {
-        Some(large @ 9.0..) => format!("×{:.0}", large + 1.0),
-        Some(effect) => format!("{:+.1} %", 100.0 * effect),
-        None => "?".to_owned(),
+        9.0.. => format!("×{:.0}", effect + 1.0),
+        _ => format!("{:+.1} %", 100.0 * effect),
     }
 }
 
@@ -86,11 +86,16 @@ impl Comparison {
                 .chain(states_losses.then_some("finds")),
         );
         for (case, it) in rows {
-            let interval = format!("{} to {}", percent(it.low), percent(it.high));
+            let ends =
+                it.low.zip(it.high).map(|(low, high)| Estimate { value: it.effect, low, high });
+            let interval = match ends.filter(|it| it.map(|change| change + 1.0).is_telling()) {
+                Some(ends) => format!("{} to {}", percent(ends.low), percent(ends.high)),
+                None => "cannot tell".to_owned(),
+            };
             let finds =
                 it.detectable.map_or("-".to_owned(), |it| format!("{:.0} %", (100.0 * it).ceil()));
             let names = [&*case.id, it.metric, it.verdict.word()].map(str::to_owned);
-            grid.add(names.into_iter().chain([percent(Some(it.effect)), interval, finds]));
+            grid.add(names.into_iter().chain([percent(it.effect), interval, finds]));
         }
         page.gap();
         page.grid(&grid);

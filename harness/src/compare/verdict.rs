@@ -1,7 +1,7 @@
 //! From the logarithm of a ratio, with its interval, to a verdict.
 
-use crate::results::{Case, Estimate, Trial};
-use crate::words::keywords;
+use forkbench_engine::results::{Case, Estimate, Trial};
+use forkbench_engine::words::keywords;
 use serde::Serialize;
 
 /// The chance of any false alarm in a whole comparison, and of one interval missing.

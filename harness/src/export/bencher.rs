@@ -1,7 +1,7 @@
 //! Bencher Metric Format.
 
-use crate::results::Run;
 use anyhow::Result;
+use forkbench_engine::results::Run;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 

@@ -1,9 +1,9 @@
 //! A row for each case, and three columns for each metric.
 
-use crate::case::keys::{EAT, MEAL, THINK};
-use crate::console::printable;
-use crate::results::{Run, ranking};
 use anyhow::Result;
+use forkbench_engine::case::keys::{EAT, MEAL, THINK};
+use forkbench_engine::console::printable;
+use forkbench_engine::results::{Run, ranking};
 use std::collections::{BTreeSet, HashMap};
 
 /// A spreadsheet would take text that starts with one of these signs for a formula.

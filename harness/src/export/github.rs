@@ -1,7 +1,7 @@
 //! The custom formats of github-action-benchmark, which sets one direction for a whole file.
 
-use crate::results::{Run, metrics};
 use anyhow::Result;
+use forkbench_engine::results::{Run, metrics};
 use serde_json::{Value, json};
 
 pub fn render(run: &Run, bigger_is_better: bool) -> Result<String> {
@@ -23,7 +23,7 @@ pub fn render(run: &Run, bigger_is_better: bool) -> Result<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::{Case, Estimate};
+    use forkbench_engine::results::{Case, Estimate};
 
     #[test]
     fn a_zero_is_left_out_where_smaller_is_better() {

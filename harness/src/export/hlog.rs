@@ -1,7 +1,7 @@
 //! An HdrHistogram interval log, with one tagged interval of waits for each case.
 
-use crate::results::{Run, Status, histogram};
 use anyhow::Result;
+use forkbench_engine::results::{Run, Status, histogram};
 use hdrhistogram::serialization::V2DeflateSerializer;
 use hdrhistogram::serialization::interval_log::{IntervalLogWriterBuilder, Tag};
 use std::time::{Duration, UNIX_EPOCH};

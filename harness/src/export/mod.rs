@@ -5,9 +5,9 @@ mod csv;
 mod github;
 mod hlog;
 
-use crate::results::{Case, Estimate, Run, Status, metrics};
 use crate::table::{self, Style};
 use anyhow::Result;
+use forkbench_engine::results::{Case, Estimate, Run, Status, metrics};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd, clap::ValueEnum)]
 pub enum Format {

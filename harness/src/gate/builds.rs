@@ -2,7 +2,7 @@
 
 use super::base::fingerprint::Fingerprint;
 use crate::compare::{Builds, SideBuild};
-use crate::results::Build;
+use forkbench_engine::results::Build;
 use std::collections::BTreeSet;
 
 fn listed(features: &BTreeSet<String>) -> String {

@@ -4,19 +4,19 @@ pub mod base;
 pub mod builds;
 mod paired;
 
-use crate::case::Place;
-use crate::case::keys::{BUDGET, SEED};
-use crate::catalogue::Catalogue;
 use crate::compare::verdict::{Change, JUDGED, Thresholds};
 use crate::compare::{Comparison, Fate};
-use crate::machine::topology::Topology;
 use crate::plan::{self, Plan, trial_seconds};
-use crate::results::{Case, Status};
 use crate::runner::{Program, Progress, Watch, audits, interrupt, trial_seed};
-use crate::trial::{self, Outcome, Request};
-use crate::words::plural;
-use crate::{console, units};
 use anyhow::Result;
+use forkbench_engine::case::keys::{BUDGET, SEED};
+use forkbench_engine::case::{Parameter, Place};
+use forkbench_engine::catalogue::Catalogue;
+use forkbench_engine::machine::topology::Topology;
+use forkbench_engine::results::{Case, Status};
+use forkbench_engine::trial::{self, Outcome, Request};
+use forkbench_engine::words::plural;
+use forkbench_engine::{console, units};
 use paired::{CONFIRMING, ELAPSED, Pair};
 use std::collections::HashSet;
 use std::time::Instant;
@@ -32,12 +32,16 @@ pub struct Side {
 }
 
 impl Side {
+    pub fn knows(&self, parameter: &Parameter) -> bool {
+        self.keys.iter().any(|key| key == parameter.key)
+    }
+
     fn can_run(&self, case: &Case) -> bool {
         let mut named = [Place::Size, Place::Load, Place::Variant]
             .into_iter()
             .flat_map(|it| case.parameters.named(it));
         self.algorithms.contains(&(case.algorithm.clone(), case.family.clone()))
-            && named.all(|(it, _)| self.keys.iter().any(|key| key == it.key))
+            && named.all(|(it, _)| self.knows(it))
     }
 }
 
@@ -93,8 +97,12 @@ pub fn run(
     let work_rate = trial::calibrate();
     let mut contests: Vec<Contest> = Vec::new();
     for case in plan.cases.iter().filter(|case| case.status == Status::Pending) {
-        let request =
-            Request { early_ns: None, ..plan::request(case, &plan.graphs, topology, work_rate)? };
+        // An older release times every wait, and both sides must observe alike.
+        let request = Request {
+            early_ns: None,
+            samples_waits: false,
+            ..plan::request(case, &plan.graphs, topology, work_rate)?
+        };
         let (pairs, changes, target) = (Vec::new(), Vec::new(), first_pairs(case));
         contests.push(Contest { case, request, pairs, played: 0, target, changes, is_open: true });
     }

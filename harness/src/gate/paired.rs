@@ -1,8 +1,8 @@
 //! Judging paired trials, and deciding when a case needs more.
 
 use crate::compare::verdict::{Aspect, Change, JUDGED, STALLS, Thresholds, Verdict};
-use crate::results::{Estimate, Trial};
-use crate::statistics::{
+use forkbench_engine::results::{Estimate, Trial};
+use forkbench_engine::statistics::{
     mean_interval, median, odds_interval, sign_interval, signed_rank_interval, trimmed_mean,
 };
 

@@ -1,10 +1,10 @@
 //! A user's own grabbing order: a line for each philosopher, such as `0: 2 1 3`.
 
 use super::graph::{NamedGraph, names::identity};
-use crate::files::text::{self, split_quoted};
-use crate::words::excerpt;
 use anyhow::{Context, Result, bail, ensure};
 use forkbench::graph::Order;
+use forkbench_engine::files::text::{self, split_quoted};
+use forkbench_engine::words::excerpt;
 use std::collections::HashMap;
 use std::path::Path;
 

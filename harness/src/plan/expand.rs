@@ -4,18 +4,20 @@ use super::graphs::GraphSpec;
 use super::selection::{Selection, Surroundings};
 use super::suite::Suite;
 use super::timing::{self, FIRST_FULL, default_duration, short_duration};
-use crate::case::keys::{
-    ALGO, BUDGET, DISTRIBUTION, DURATION, Distribution, EAT, GRAPH, GRAPH_FORMAT, HOG, MEAL, Meal,
-    PIN, PRECISION, REFERENCE, SHARD, THINK, THREADS, TRIALS,
-};
-use crate::case::{MOST_CASES, MOST_THREADS, Parameters, Place, Said, Sweep, TOO_MANY};
-use crate::catalogue::Entry;
 use crate::ceilings;
-use crate::families::{Family, dining};
 use crate::input::graph::NamedGraph;
-use crate::results::{Case, GraphRecord, Status};
-use crate::words;
 use anyhow::{Context, Result, ensure};
+use forkbench_engine::case::keys::{
+    ALGO, BUDGET, DATA, DISTRIBUTION, DURATION, Distribution, EAT, GRAPH, GRAPH_FORMAT, HOG, MEAL,
+    Meal, PIN, PRECISION, REFERENCE, SHARD, THINK, THREADS, TRIALS,
+};
+use forkbench_engine::case::{
+    MOST_CASES, MOST_THREADS, Parameter, Parameters, Place, Said, Sweep, TOO_MANY,
+};
+use forkbench_engine::catalogue::Entry;
+use forkbench_engine::families::{Family, dining};
+use forkbench_engine::results::{Case, GraphRecord, Status};
+use forkbench_engine::words;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
@@ -34,6 +36,18 @@ pub struct Plan {
     pub paths: BTreeMap<String, String>,
     /// The keys that had a say in some case.
     pub used: HashSet<&'static str>,
+}
+
+impl Plan {
+    /// Takes `parameter` out of every case.
+    pub fn forget(&mut self, parameter: &Parameter) {
+        let mut ids: HashSet<String> = HashSet::new();
+        self.cases.retain_mut(|case| {
+            case.parameters = case.parameters.clone().less(parameter);
+            case.id = case.parameters.id(&case.algorithm, case.graph_key(), case.threads);
+            ids.insert(case.id.clone())
+        });
+    }
 }
 
 /// Flags replace the suite's values. Naming algorithms, or giving a family's size, keeps only
@@ -209,12 +223,21 @@ impl Planner {
         for (graph, cell) in
             graphs.iter().flat_map(|it| cells.drafts.iter().map(move |cell| (it, cell)))
         {
+            // Only on a complete graph does one lock guard what everyone uses.
+            let has_data = graph.as_ref().is_none_or(|it| it.named.graph.is_complete());
+            let cell = &if has_data { cell.clone() } else { cell.clone().less(&DATA) };
+            self.used.extend(
+                cells
+                    .used
+                    .iter()
+                    .filter(|&&key| !entries.is_empty() && (has_data || key != DATA.key)),
+            );
             for entry in
                 entries.iter().filter(|it| insisted.contains(&*it.name) || !(it.is_spare)(cell))
             {
                 let mut variants = Sweep::new(&it.said, cell.clone());
                 entry.variants.iter().try_for_each(|variant| variants.by(variant).map(drop))?;
-                self.used.extend(cells.used.iter().chain(&variants.used));
+                self.used.extend(&variants.used);
                 for draft in variants.drafts {
                     self.finish(entry, graph.as_deref(), draft, &it.said, around)?;
                 }

@@ -1,10 +1,10 @@
 //! What `--graph` names: shapes with lists of sizes, or a file.
 
-use crate::case::MOST_CASES;
 use crate::input::graph::{self, NamedGraph};
-use crate::words::{self, excerpt};
 use anyhow::{Result, bail, ensure};
 use forkbench::graph::Shape;
+use forkbench_engine::case::MOST_CASES;
+use forkbench_engine::words::{self, excerpt};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 

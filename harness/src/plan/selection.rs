@@ -1,13 +1,13 @@
 //! What flags, or a part of a suite file, select.
 
 use super::graphs::{self, GraphSpec};
-use crate::case::keys::{self, ALGO, FAMILY, GRAPH, PIN, REFERENCE};
-use crate::case::{Kind, MOST_THREADS, Place, Said};
-use crate::catalogue::Catalogue;
-use crate::families::{self, Family};
-use crate::machine::topology::{Topology, format_cpu_list};
-use crate::words;
 use anyhow::{Result, bail, ensure};
+use forkbench_engine::case::keys::{self, ALGO, FAMILY, GRAPH, PIN, REFERENCE};
+use forkbench_engine::case::{Kind, MOST_THREADS, Place, Said};
+use forkbench_engine::catalogue::Catalogue;
+use forkbench_engine::families::{self, Family};
+use forkbench_engine::machine::topology::{Topology, format_cpu_list};
+use forkbench_engine::words;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, Default)]
@@ -146,7 +146,7 @@ impl Selection {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::machine::topology::Cpu;
+    use forkbench_engine::machine::topology::Cpu;
 
     #[test]
     fn sizes_follow_the_machine() {

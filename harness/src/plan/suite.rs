@@ -1,10 +1,10 @@
 //! Suite files: the flags as TOML keys, with a `[[group]]` for each sweep.
 
 use super::selection::{Selection, Surroundings};
-use crate::case::{Place, keys};
-use crate::files::text::{self, MIB};
-use crate::words;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use forkbench_engine::case::{Place, keys};
+use forkbench_engine::files::text::{self, MIB};
+use forkbench_engine::words;
 use std::collections::HashSet;
 use std::path::Path;
 use toml::Spanned;
@@ -142,8 +142,8 @@ fn scalar(value: &DeValue) -> Result<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::catalogue::Catalogue;
-    use crate::machine::topology::Topology;
+    use forkbench_engine::catalogue::Catalogue;
+    use forkbench_engine::machine::topology::Topology;
 
     fn parse(text: &str) -> Result<Suite> {
         let around =

@@ -2,8 +2,8 @@
 
 use super::selection::{Selection, Surroundings};
 use super::suite::Suite;
-use crate::catalogue::Catalogue;
-use crate::machine::topology::{Cpu, Topology};
+use forkbench_engine::catalogue::Catalogue;
+use forkbench_engine::machine::topology::{Cpu, Topology};
 use std::collections::BTreeSet;
 use std::path::Path;
 

@@ -1,12 +1,12 @@
 //! How long a case's trials are, and the request that starts one.
 
-use crate::case::Parameters;
-use crate::case::keys::{HOG, LOCKS, MEAL, Meal, PIN, RATE};
-use crate::machine::topology::Topology;
-use crate::results::summary::CPU_TIME_EACH_NS;
-use crate::results::{Case, GraphRecord, Status};
-use crate::trial::{PROTOCOL, Request};
 use anyhow::Result;
+use forkbench_engine::case::Parameters;
+use forkbench_engine::case::keys::{DATA, HOG, LOCKS, MEAL, Meal, PIN, RATE};
+use forkbench_engine::machine::topology::Topology;
+use forkbench_engine::results::summary::CPU_TIME_EACH_NS;
+use forkbench_engine::results::{Case, GraphRecord, Status};
+use forkbench_engine::trial::{PROTOCOL, Request};
 use std::collections::{BTreeMap, HashMap};
 
 const MS: u64 = 1_000_000;
@@ -45,7 +45,11 @@ pub fn trial_seconds(case: &Case, is_short: bool) -> f64 {
     let ends = (case.parameters.cycle_ns() as f64 / 2.0 + 150e3) * case.threads as f64;
     // Laying out a table, and drawing from it.
     let ends = ends
-        + if case.parameters.has(&LOCKS) { 40.0 * case.parameters.get(&LOCKS) as f64 } else { 0.0 };
+        + if case.parameters.has(&LOCKS) {
+            (40 * (1 + case.parameters.get(&DATA)) * case.parameters.get(&LOCKS)) as f64
+        } else {
+            0.0
+        };
     let phases = if is_short { 1.0 } else { 2.0 };
     phases * (length as f64 + warm_up as f64 + ends) / 1e9 + 0.005
 }
@@ -111,6 +115,7 @@ pub fn request(
         warm_up_ns: case.warm_up_ns,
         early_ns: case.short_ns.filter(|&short| is_checked && short < case.duration_ns),
         bare_only: false,
+        samples_waits: true,
         audit: None,
         seed: 0,
         load_seed: 0,

@@ -1,8 +1,8 @@
 //! What should I use? Each cell's answer, beside a chart of its ratios.
 
 use super::fleet::Host;
-use crate::results::ranking::{Cell, Row, is_fair};
 use crate::table::answer::{self, Answer, Paths};
+use forkbench_engine::results::ranking::{Cell, Row, is_fair};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;

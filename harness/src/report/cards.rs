@@ -3,10 +3,10 @@
 use super::chart::{self, Frame, Point, SMALL, Scale};
 use super::fleet::Host;
 use super::layout::{self, MOST_LAID_OUT};
-use crate::families;
-use crate::results::ranking::Cell;
-use crate::results::{Case, GraphRecord, histogram};
-use crate::statistics::jain;
+use forkbench_engine::families;
+use forkbench_engine::results::ranking::Cell;
+use forkbench_engine::results::{Case, GraphRecord, histogram};
+use forkbench_engine::statistics::jain;
 use serde_json::{Value, json};
 
 /// The side of a drawing, and the margin inside it.

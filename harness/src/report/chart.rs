@@ -1,7 +1,7 @@
 //! Axes and lines as SVG. What can be hovered or filtered is laid over them by the templates, at
 //! the positions that a [`Frame`] gives.
 
-use crate::results::Estimate;
+use forkbench_engine::results::Estimate;
 use serde_json::{Value, json};
 use std::ops::Range;
 
@@ -124,9 +124,9 @@ fn round_label(text: String) -> String {
 }
 
 pub fn count_label(value: f64) -> String {
-    round_label(crate::units::count(value))
+    round_label(forkbench_engine::units::count(value))
 }
 
 pub fn time_label(nanoseconds: f64) -> String {
-    round_label(crate::units::time(nanoseconds))
+    round_label(forkbench_engine::units::time(nanoseconds))
 }

@@ -1,9 +1,9 @@
 //! Runs sorted into machines.
 
-use crate::case::keys::PIN;
-use crate::results::ranking::{self, Cell};
-use crate::results::{Case, GraphRecord, Run};
-use crate::words::plural;
+use forkbench_engine::case::keys::PIN;
+use forkbench_engine::results::ranking::{self, Cell};
+use forkbench_engine::results::{Case, GraphRecord, Run};
+use forkbench_engine::words::plural;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 
@@ -80,7 +80,7 @@ impl<'a> Host<'a> {
             run.cases.iter().filter(move |case| newest[&case.cell_id()] == index)
         });
         let mut cells = ranking::cells(current);
-        cells.sort_by_key(|cell| crate::families::position(cell.family));
+        cells.sort_by_key(|cell| forkbench_engine::families::position(cell.family));
         let used: BTreeSet<usize> = newest.values().copied().chain([runs.len() - 1]).collect();
         Self { label, cells, sources: used.into_iter().map(|index| runs[index]).collect(), runs }
     }

@@ -1,7 +1,7 @@
 //! Where to draw the philosophers of a graph, within the unit square.
 
 use super::chart::Point;
-use crate::results::GraphRecord;
+use forkbench_engine::results::GraphRecord;
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 

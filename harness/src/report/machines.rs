@@ -1,12 +1,12 @@
 //! How do machines differ?
 
 use super::fleet::{Fleet, Host};
-use crate::families::{self, Family};
-use crate::machine::Probe;
-use crate::results::Case;
-use crate::results::ranking::{self, Cell};
-use crate::statistics::geometric_mean;
-use crate::words::plural;
+use forkbench_engine::families::{self, Family};
+use forkbench_engine::machine::Probe;
+use forkbench_engine::results::Case;
+use forkbench_engine::results::ranking::{self, Cell};
+use forkbench_engine::statistics::geometric_mean;
+use forkbench_engine::words::plural;
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::collections::HashMap;

@@ -2,8 +2,8 @@
 
 use super::fleet::Fleet;
 use super::{advice, history, machines};
-use crate::families;
 use crate::table::{Document, Grid, Style};
+use forkbench_engine::families;
 
 pub fn markdown(fleet: &Fleet) -> String {
     let mut page = Document::new(Style::Markdown);

@@ -15,9 +15,9 @@ mod trade;
 pub use fleet::Fleet;
 pub use markdown::markdown;
 
-use crate::results::ranking::Cell;
 use anyhow::Result;
 use fleet::Host;
+use forkbench_engine::results::ranking::Cell;
 use minijinja::{Environment, value::Serde};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -60,7 +60,7 @@ pub fn html(fleet: &Fleet) -> Result<String> {
         "hosts": fleet.hosts.iter().map(host).collect::<Vec<Value>>(),
         "machines": machines::of(fleet),
         "ties": crate::table::columns::TIES,
-        "families": crate::families::ALL.iter().map(|it| it.name).collect::<Vec<&str>>(),
+        "families": forkbench_engine::families::ALL.iter().map(|it| it.name).collect::<Vec<&str>>(),
         "filters": [
             ["family", choices(|cell| cell.family.to_string())],
             ["graph", choices(|cell| cell.place.clone())],

@@ -2,9 +2,9 @@
 
 use super::chart::{self, Frame, Point, SMALL, Scale};
 use super::fleet::Host;
-use crate::families;
-use crate::results::{Case, Estimate};
-use crate::units;
+use forkbench_engine::families;
+use forkbench_engine::results::{Case, Estimate};
+use forkbench_engine::units;
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -2,9 +2,9 @@
 
 use super::chart::{self, Frame, LARGE, Point, Scale};
 use super::fleet::Host;
-use crate::results::ranking::{Cell, Row, is_fair};
-use crate::results::{Case, Status, metrics};
 use crate::table::columns;
+use forkbench_engine::results::ranking::{Cell, Row, is_fair};
+use forkbench_engine::results::{Case, Status, metrics};
 use serde_json::{Value, json};
 
 /// The width of a label's letter and the height of its line, in pixels.

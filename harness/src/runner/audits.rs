@@ -1,11 +1,11 @@
 //! Which audits a run has, how long each may take, and what follows from them.
 
-use crate::audit::{self, Test};
-use crate::case::Place;
-use crate::catalogue::{Catalogue, Entry};
 use crate::plan::trial_seconds;
-use crate::results::{Case, Status};
-use crate::trial::{self, Allowance, Outcome, Request, Setting};
+use forkbench_engine::audit::{self, Test};
+use forkbench_engine::case::Place;
+use forkbench_engine::catalogue::{Catalogue, Entry};
+use forkbench_engine::results::{Case, Status};
+use forkbench_engine::trial::{self, Allowance, Outcome, Request, Setting};
 use std::collections::HashMap;
 
 /// Seconds for a built-in algorithm, which has the project's tests behind it as well.

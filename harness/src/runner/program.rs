@@ -2,11 +2,11 @@
 
 use super::interrupt::{self, Interrupted};
 use super::worker::MARK;
-use crate::machine::os;
-use crate::results::Status;
-use crate::trial::{Outcome, Request};
-use crate::words::excerpt;
 use anyhow::{Context, Result};
+use forkbench_engine::machine::os;
+use forkbench_engine::results::Status;
+use forkbench_engine::trial::{Outcome, Request};
+use forkbench_engine::words::excerpt;
 use std::io::{self, BufRead, BufReader, PipeReader, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};

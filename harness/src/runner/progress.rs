@@ -1,7 +1,7 @@
 //! A bar on a terminal, and plain lines elsewhere. Both change only between trials, so they take
 //! no CPU from one.
 
-use crate::{console, units};
+use forkbench_engine::{console, units};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::time::Instant;
 

@@ -1,10 +1,10 @@
 //! Putting what the trials found into the result file.
 
 use super::schedule;
-use crate::families;
-use crate::results::{Case, GraphRecord, Relative, Status, histogram, ranking, summary};
-use crate::trial::{Outcome, Request};
 use anyhow::Result;
+use forkbench_engine::families;
+use forkbench_engine::results::{Case, GraphRecord, Relative, Status, histogram, ranking, summary};
+use forkbench_engine::trial::{Outcome, Request};
 use std::collections::HashMap;
 
 /// Adds one outcome to its case. A violation outranks whatever follows it.

@@ -4,13 +4,13 @@
 //! A *full* trial has both phases at their whole length, and gives fairness and tails. A *short*
 //! one gives throughput alone, at a twentieth of the cost.
 
-use crate::case::Role;
 use crate::plan::{FIRST_FULL, trial_seconds};
-use crate::results::doubt::{Aim, may_be_fair};
-use crate::results::metrics::FAIR;
-use crate::results::ranking::{Cell, is_fair};
-use crate::results::{Case, Status};
-use crate::statistics::{mean, mean_interval};
+use forkbench_engine::case::Role;
+use forkbench_engine::results::doubt::{Aim, may_be_fair};
+use forkbench_engine::results::metrics::FAIR;
+use forkbench_engine::results::ranking::{Cell, is_fair};
+use forkbench_engine::results::{Case, Status};
+use forkbench_engine::statistics::{mean, mean_interval};
 
 /// Full trials for every case, and for one that they could move into or out of an answer.
 const FULL: (usize, usize) = (3, 9);

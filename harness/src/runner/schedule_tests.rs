@@ -1,9 +1,9 @@
 //! The stopping rule, on a simulated machine whose cores flip between near and far.
 
 use super::*;
-use crate::results::pairing::View;
-use crate::results::{ranking, summary};
-use crate::testing::{Noise, Rival, simulated};
+use forkbench_engine::results::pairing::View;
+use forkbench_engine::results::{ranking, summary};
+use forkbench_engine::testing::{Noise, Rival, simulated};
 
 const AIM: Aim = Aim { precision: 0.03, reference: None };
 

@@ -1,10 +1,10 @@
 //! Watching the machine during a run, for the warnings that concern all of it.
 
 use crate::built;
-use crate::machine::load::Snapshot;
-use crate::machine::probe;
-use crate::machine::topology::Topology;
-use crate::trial::Request;
+use forkbench_engine::machine::load::Snapshot;
+use forkbench_engine::machine::probe;
+use forkbench_engine::machine::topology::Topology;
+use forkbench_engine::trial::Request;
 use std::time::{Duration, Instant};
 
 const PERIOD: Duration = Duration::from_secs(1);
@@ -34,7 +34,9 @@ impl<'a> Watch<'a> {
             }
             self.sampled = Some(Instant::now());
         }
-        let mut used = request.pin_to.iter().take(request.threads);
+        // Threads that are not pinned are likely to be on those that come first in a spread.
+        let spread = self.topology.placement("spread").ok().filter(|_| request.pin_to.is_empty());
+        let mut used = spread.as_ref().unwrap_or(&request.pin_to).iter().take(request.threads);
         let first = used.next()?;
         probe::glance(*first, *used.find(|&it| it != first)?).map(f64::round)
     }

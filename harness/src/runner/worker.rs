@@ -1,11 +1,11 @@
 //! The worker's side: one request in, one outcome out.
 
-use crate::catalogue::Catalogue;
-use crate::console;
-use crate::results::Status;
-use crate::trial::{self, Outcome, PROTOCOL, Request};
-use crate::words::excerpt;
 use anyhow::{Context, Result, ensure};
+use forkbench_engine::catalogue::Catalogue;
+use forkbench_engine::console;
+use forkbench_engine::results::Status;
+use forkbench_engine::trial::{self, Outcome, PROTOCOL, Request};
+use forkbench_engine::words::excerpt;
 use std::{io, panic, process, thread};
 
 /// Starts the line that holds the outcome, since a user's algorithm may print too.

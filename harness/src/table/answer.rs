@@ -1,24 +1,22 @@
 //! A cell's result in a few plain sentences, for the table and the report alike.
 
 use super::document::Document;
-use crate::case::keys::PIN;
-use crate::case::{Place, Role};
-use crate::console::quoted;
-use crate::results::Case;
-use crate::results::doubt::{Aim, bound, margin};
-use crate::results::metrics::{self, FAIR};
-use crate::results::pairing::{self, Mix, View};
-use crate::results::ranking::{Cell, are_tied, is_fair, quotient};
-use crate::statistics::Estimate;
-use crate::words::{beside, plural};
-use crate::{families, units};
+use forkbench_engine::case::keys::PIN;
+use forkbench_engine::case::{Place, Role};
+use forkbench_engine::console::quoted;
+use forkbench_engine::results::Case;
+use forkbench_engine::results::doubt::{Aim, bound, margin};
+use forkbench_engine::results::metrics::{self, FAIR};
+use forkbench_engine::results::pairing::{self, Mix, View};
+use forkbench_engine::results::ranking::{Cell, are_tied, is_fair, quotient};
+use forkbench_engine::statistics::Estimate;
+use forkbench_engine::words::beside;
+use forkbench_engine::{families, units};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
 /// Ties beyond this many are counted, and not named.
 const MOST_NAMED: usize = 3;
-/// Within a long rank, those known to be this near the first are called level with it.
-const LEVEL: f64 = 0.05;
 /// A state of the machine gets an answer of its own if each winner had this many trials in it.
 const LEAST_IN_STATE: usize = 10;
 
@@ -42,6 +40,9 @@ impl Answer {
 
 /// Enough decimals to tell the ends of an interval apart.
 pub fn times(it: Estimate) -> String {
+    if !it.is_telling() {
+        return format!("{}× (the run cannot tell how far off that is)", units::count(it.value));
+    }
     let digits = [0.1, 5.0, 20.0].iter().filter(|&&limit| it.value < limit).count();
     format!("{:.digits$}× ({:.digits$} to {:.digits$})", it.value, it.low, it.high)
 }
@@ -74,25 +75,8 @@ fn standing(cell: &Cell, leaders: &[&Case], next: Option<&Case>) -> String {
         Some(Some(most)) if most <= 0.1 => {
             format!(" No difference beyond ±{} among the first {}.", percent(most), leaders.len())
         }
-        Some(Some(_)) => head_of_chain(cell, leaders).unwrap_or_else(|| {
-            over(ties[0]).map_or(String::new(), |it| {
-                format!(" It has {it}, but shares its rank with {}.", plural(ties.len(), "other"))
-            })
-        }),
+        Some(Some(_)) => format!(" The run cannot tell it from {}.", names(ties)),
     }
-}
-
-/// Overlapping intervals can chain one rank far down. Its first few may still be known to be level.
-fn head_of_chain(cell: &Cell, leaders: &[&Case]) -> Option<String> {
-    let (best, last) = (leaders[0], *leaders.last()?);
-    let bounds = leaders[1..].iter().map_while(|it| cell.ratio(it, best).map(bound));
-    let level: Vec<f64> = bounds.take_while(|&it| it <= LEVEL).collect();
-    Some(format!(
-        " No difference beyond ±{} among the first {}. The rest of its rank trail off to {}.",
-        percent(level.iter().copied().reduce(f64::max)?),
-        level.len() + 1,
-        times(cell.ratio(last, best)?)
-    ))
 }
 
 fn fastest(cell: &Cell, leaders: &[&Case]) -> String {
@@ -152,6 +136,15 @@ fn best_tail(cell: &Cell, first: &Case) -> Option<String> {
     }
     if let Some((next, 1)) = field.get(1) {
         text += &format!(". Its lead over {} is not firm", next.label());
+    }
+    let disturbed =
+        [Some(best), rival].into_iter().flatten().find_map(|it| Some((it, it.observers_effect()?)));
+    if let Some((case, effect)) = disturbed {
+        text += &format!(
+            ". These tails are of another load, and not comparable: {} ran at {:.2} of its throughput while it was observed",
+            case.label(),
+            1.0 / effect
+        );
     }
     Some(text + ".")
 }
@@ -246,7 +239,7 @@ fn unsettled(cell: &Cell, aim: Aim, paths: &Paths) -> Option<(String, String)> {
     for case in contenders.iter().map(|row| row.case).filter(|it| it.role != Role::Control) {
         algorithms.extend(Some(&*case.algorithm).filter(|it| !algorithms.contains(it)));
     }
-    for key in crate::case::keys::ALL.iter().filter(|it| it.place == Place::Variant) {
+    for key in forkbench_engine::case::keys::ALL.iter().filter(|it| it.place == Place::Variant) {
         let used: std::collections::BTreeSet<String> =
             contenders.iter().filter_map(|it| it.case.parameters.text(key)).collect();
         let is_varied = used.iter().any(|it| Some(&**it) != key.default);
@@ -265,6 +258,7 @@ fn unsettled(cell: &Cell, aim: Aim, paths: &Paths) -> Option<(String, String)> {
     let margins: Option<Vec<f64>> = contenders.iter().map(|row| row.ratio.map(margin)).collect();
     let text = match margins.map(|all| all.into_iter().fold(0.0, f64::max)) {
         None => "there are too few trials for an interval".to_owned(),
+        Some(1.0..) => "the run cannot tell the contenders' ratios".to_owned(),
         Some(widest) if widest > aim.precision => format!(
             "the contenders' ratios are known to ±{} at worst, short of ±{}",
             percent(widest),
@@ -298,8 +292,8 @@ pub fn of(cell: &Cell, aim: Aim, paths: &Paths) -> Answer {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::ranking;
-    use crate::testing::{Noise, Rival, simulated};
+    use forkbench_engine::results::ranking;
+    use forkbench_engine::testing::{Noise, Rival, simulated};
 
     fn said(rivals: &[Rival], rounds: usize) -> (BTreeMap<&'static str, String>, Option<String>) {
         let mut cases = simulated(rivals, rounds, &mut Noise::new(3));
@@ -328,14 +322,35 @@ mod tests {
     }
 
     #[test]
-    fn a_long_chain_of_ties_says_who_is_level_and_how_far_the_rest_trail() {
+    fn a_long_slope_of_small_steps_is_no_tie() {
         let names = "a b c d e f g h i j k l m n".split(' ');
         let speeds = (0..).map(|step| 1.0 - 0.011 * f64::from(step));
         let rivals: Vec<Rival> = names.zip(speeds).map(|(name, it)| (name, it, it)).collect();
         let (text, _) = said(&rivals, 200);
-        let (head, rest) = text["Fastest"].split_once("trail off to ").expect(&text["Fastest"]);
-        assert!(head.contains("among the first 4") || head.contains("among the first 5"), "{head}");
-        assert!(rest.starts_with("0.8"), "{rest}");
+        assert!(text["Fastest"].contains("It ties with b"), "{text:?}");
+    }
+
+    #[test]
+    fn a_best_tail_from_another_load_says_so() {
+        let mut cases = simulated(&[("a", 2.0, 2.0), ("b", 1.0, 1.0)], 20, &mut Noise::new(3));
+        for trial in &mut cases[0].trials {
+            trial.metrics.insert("observed_throughput".into(), trial.metrics["throughput"] / 8.0);
+        }
+        let text = best_tail(&ranking::cells(&cases)[0], &cases[0]).unwrap();
+        assert!(
+            text.ends_with(
+                "not comparable: a ran at 0.12 of its throughput while it was observed."
+            ),
+            "{text}"
+        );
+    }
+
+    #[test]
+    fn an_interval_too_wide_to_mean_anything_is_not_printed() {
+        assert_eq!(
+            times(Estimate { value: 2.0, low: 1e-9, high: 1e13 }),
+            "2× (the run cannot tell how far off that is)"
+        );
     }
 
     #[test]

@@ -1,10 +1,10 @@
 //! Which figures a cell's table shows.
 
-use crate::case::keys::{MEAL, Meal};
-use crate::families;
-use crate::results::doubt::margin;
-use crate::results::ranking::Cell;
-use crate::results::{Case, Estimate, metrics};
+use forkbench_engine::case::keys::{MEAL, Meal};
+use forkbench_engine::families;
+use forkbench_engine::results::doubt::margin;
+use forkbench_engine::results::ranking::Cell;
+use forkbench_engine::results::{Case, Estimate, metrics};
 
 /// These stand for the ratio to the reference, and the larger side of its interval.
 const RATIO: &str = "ratio";
@@ -21,7 +21,7 @@ pub struct Column {
 impl Column {
     pub fn show(&self, case: &Case, ratio: Option<Estimate>) -> String {
         let percent = |it: f64| match 100.0 * it {
-            999.0.. => ">999 %".to_owned(),
+            999.0.. => "?".to_owned(),
             wide @ 9.95.. => format!("{wide:.0} %"),
             narrow => format!("{narrow:.1} %"),
         };
@@ -53,8 +53,8 @@ pub fn of(cell: &Cell) -> Vec<Column> {
         .collect()
 }
 
-pub const TIES: &str = "= marks a tie. A rank ends only where the interval of every ratio to the leader above it is \
-    more than 1 % clear of every one below.";
+pub const TIES: &str = "= marks a tie: the case's own rounds beside the best of its rank do not show it to be over \
+    1 % slower.";
 
 pub const LEGEND: &str = "Ratio is throughput over the reference's in the same round, with its 95 % interval. It decides \
     the rank; ops/s is a median, which the machine's moods can move. Jain is 1 when all threads are fed alike, and least \

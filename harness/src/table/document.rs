@@ -1,7 +1,7 @@
 //! Headings, paragraphs and grids, written once for both a terminal and Markdown.
 
 use super::grid::{Grid, escape};
-use crate::console::{hanging, paragraph, printable};
+use forkbench_engine::console::{hanging, paragraph, printable};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {

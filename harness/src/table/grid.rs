@@ -1,6 +1,6 @@
 //! Rows and columns of text, for a terminal or as Markdown.
 
-use crate::console::{WIDTH, printable};
+use forkbench_engine::console::{WIDTH, printable};
 use unicode_width::UnicodeWidthStr;
 
 const GAP: usize = 2;

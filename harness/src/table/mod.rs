@@ -10,10 +10,10 @@ mod targets;
 pub use document::{Document, Style};
 pub use grid::Grid;
 
-use crate::console::WIDTH;
-use crate::results::ranking::{self, Cell, Row};
-use crate::results::{Case, Run, Status};
-use crate::words::plural;
+use forkbench_engine::console::WIDTH;
+use forkbench_engine::results::ranking::{self, Cell, Row};
+use forkbench_engine::results::{Case, Run, Status};
+use forkbench_engine::words::plural;
 
 /// The cases' warnings, each with a letter, in order of appearance.
 #[derive(Default)]

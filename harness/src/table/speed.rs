@@ -1,12 +1,13 @@
 //! The scoreboard of the speed suite: our ratios to the peers, beside their targets.
 
-use super::targets::{Figure, TARGETS};
+use super::targets::{Figure, TARGETS, has_no_work, least};
 use super::{Document, Grid};
-use crate::case::Role;
-use crate::case::keys::{MEAL, Meal};
-use crate::results::ranking::{Cell, is_fair};
-use crate::results::{Case, GraphRecord};
-use crate::words::beside;
+use forkbench_engine::case::Role;
+use forkbench_engine::case::keys::{MEAL, Meal};
+use forkbench_engine::results::ranking::{Cell, is_fair};
+use forkbench_engine::results::{Case, GraphRecord};
+use forkbench_engine::statistics::geometric_mean;
+use forkbench_engine::words::beside;
 use std::collections::BTreeMap;
 
 /// Each of ours, with the peer that it is also set beside.
@@ -20,15 +21,17 @@ const CONTENDERS: [(&str, &str); 7] = [
     ("split-buffer", "std-channel"),
 ];
 
-const COLUMNS: [(&str, Figure); 5] = [
+const COLUMNS: [(&str, Figure); 6] = [
     ("best", Figure::Best),
     ("best fair", Figure::BestFair),
     ("Jain", Figure::Jain),
     ("named", Figure::Named),
     ("longest", Figure::Longest),
+    ("delivery", Figure::Delivery),
 ];
 const LEGEND: &str = "Throughput over the best peer's, the best fair peer's and the named peer's; Jain's index; the \
-    longest wait over the named peer's, which under a hog is the others' longest.";
+    longest wait over the named peer's, which under a hog is the others' longest, and has a ? if observing changed the \
+    load; an element's median time on its way, over the named peer's.";
 
 struct Entrant<'a> {
     cell: &'a Cell<'a>,
@@ -63,6 +66,7 @@ impl<'a> Entrant<'a> {
             Figure::Longest => self
                 .over(self.named?, "others_wait_max_ns")
                 .or(self.over(self.named?, "wait_max_ns")),
+            Figure::Delivery => self.over(self.named?, "delivery_p50_ns"),
             Figure::LongestWriteMs => Some(self.case.value("writer_wait_max_ns")? / 1e6),
             Figure::Ceiling => {
                 Some(self.case.value("concurrency")? / self.graph?.fair_bounds.1).filter(|_| sleeps)
@@ -72,10 +76,36 @@ impl<'a> Entrant<'a> {
             }
         }
     }
+
+    fn shown(&self, figure: Figure) -> String {
+        let is_disturbed = [Some(self.case), self.named]
+            .into_iter()
+            .flatten()
+            .any(|it| it.observers_effect().is_some());
+        let mark = if is_disturbed && matches!(figure, Figure::Longest | Figure::Delivery) {
+            "?"
+        } else {
+            ""
+        };
+        self.figure(figure).map_or("-".to_owned(), |value| format!("{value:.2}{mark}"))
+    }
 }
 
-fn shown(value: Option<f64>) -> String {
-    value.map_or("-".to_owned(), |value| format!("{value:.2}"))
+/// Loads with work come first: no program runs the others.
+fn means(all: &[Entrant]) -> Grid {
+    let mut grid = Grid::new(["<of", "with work", "worst", "with no work", "worst"]);
+    for (ours, _) in CONTENDERS {
+        let figures = [false, true].into_iter().flat_map(|is_empty| {
+            let counted = all
+                .iter()
+                .filter(|it| it.case.algorithm == ours && has_no_work(it.case) == is_empty);
+            let ratios: Vec<f64> = counted.filter_map(|it| it.figure(Figure::Best)).collect();
+            [geometric_mean(&ratios), least(&ratios)]
+                .map(|it| it.map_or("-".to_owned(), |it| format!("{it:.2}")))
+        });
+        grid.add([ours.to_owned()].into_iter().chain(figures));
+    }
+    grid
 }
 
 pub fn add_scoreboard(page: &mut Document, cells: &[Cell], graphs: &BTreeMap<String, GraphRecord>) {
@@ -83,24 +113,32 @@ pub fn add_scoreboard(page: &mut Document, cells: &[Cell], graphs: &BTreeMap<Str
     page.heading(2, "Ratios to the peers");
     page.line(LEGEND);
     for (ours, named) in CONTENDERS {
-        let headings = ["<where", "<load", "<best peer", "trials"];
-        let mut grid = Grid::new(headings.into_iter().chain(COLUMNS.map(|it| it.0)));
-        let before = all.len();
-        for (cell, case) in cells.iter().filter_map(|cell| Some((cell, find(cell, ours)?))) {
+        let entrants = cells.iter().filter_map(|cell| {
+            let case = find(cell, ours)?;
             let graph = case.graph_key().and_then(|key| graphs.get(key));
-            let entrant = Entrant { cell, case, named: find(cell, named), graph };
-            let best = entrant.best(|_| true).map(Case::label).unwrap_or_default();
-            let figures = COLUMNS.map(|it| shown(entrant.figure(it.1)));
+            Some(Entrant { cell, case, named: find(cell, named), graph })
+        });
+        let before = all.len();
+        all.extend(entrants);
+        all[before..].sort_by_key(|it| has_no_work(it.case));
+        let is_known =
+            |column: &&(&str, Figure)| all[before..].iter().any(|it| it.figure(column.1).is_some());
+        let columns: Vec<&(&str, Figure)> = COLUMNS.iter().filter(is_known).collect();
+        let headings = ["<where", "<load", "<best peer", "trials"];
+        let mut grid = Grid::new(headings.into_iter().chain(columns.iter().map(|it| it.0)));
+        for it @ Entrant { cell, case, .. } in &all[before..] {
+            let best = it.best(|_| true).map(Case::label).unwrap_or_default();
             let labels =
                 [cell.place.clone(), cell.load.clone(), best, case.trials.len().to_string()];
-            grid.add(labels.into_iter().chain(figures));
-            all.push(entrant);
+            grid.add(labels.into_iter().chain(columns.iter().map(|column| it.shown(column.1))));
         }
         if all.len() > before {
             page.heading(3, &format!("{ours}, with {named} as the named peer"));
             page.grid(&grid);
         }
     }
+    page.heading(2, "Throughput over the best peer: geometric mean, and worst cell");
+    page.grid(&means(&all));
     let mut targets = Grid::new(["<of", "<what", "target", "measured", "<met"]);
     for (ours, what, figure, counts, combine, sign, target) in TARGETS {
         let counted = all.iter().filter(|it| it.case.algorithm == ours && counts(it.case));

@@ -1,9 +1,9 @@
 //! The targets of the speed suite.
 
-use crate::case::keys::{HOG, LOCKS};
-use crate::results::Case;
-use crate::statistics::geometric_mean;
 use Figure::*;
+use forkbench_engine::case::keys::{HOG, LOCKS};
+use forkbench_engine::results::Case;
+use forkbench_engine::statistics::geometric_mean;
 
 /// What is read off one case of ours in its cell.
 #[derive(Clone, Copy)]
@@ -18,6 +18,8 @@ pub enum Figure {
     Jain,
     /// The longest wait over the named peer's.
     Longest,
+    /// The median time that an element takes to arrive, over the named peer's.
+    Delivery,
     LongestWriteMs,
     /// Concurrency over the fair ceiling, with sleeping meals.
     Ceiling,
@@ -54,7 +56,7 @@ pub const TARGETS: [Target; 21] = [
     ("futex-semaphore", "over glibc's, contended: worst", Named, |it| it.threads > 1, least, '≥', 1.5),
 ];
 
-fn least(values: &[f64]) -> Option<f64> {
+pub fn least(values: &[f64]) -> Option<f64> {
     values.iter().copied().reduce(f64::min)
 }
 
@@ -66,7 +68,7 @@ fn any(_: &Case) -> bool {
     true
 }
 
-fn has_no_work(case: &Case) -> bool {
+pub fn has_no_work(case: &Case) -> bool {
     case.parameters.cycle_ns() == 0
 }
 

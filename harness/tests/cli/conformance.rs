@@ -16,6 +16,7 @@ fn every_algorithm_that_is_not_a_control_keeps_its_promise() {
         [[group]]
         graph = ["complete:1,2,4", "ring:5", "star:4", "random:6:0.3"]
         payload = 1
+        data = 1
         [[group]]
         graph = "ring:4"
         meal = "sleep"
@@ -40,6 +41,7 @@ fn every_algorithm_that_is_not_a_control_keeps_its_promise() {
         locks = 5
         set = [1, 2, 5]
         skew = 1
+        data = 2
         writes = "30%"
         [[group]]
         graph = "ring:3"

@@ -122,3 +122,19 @@ fn the_gate_does_not_give_a_base_a_load_that_it_does_not_know() {
             && judged["only_new"][0] == "mcs/complete:2/hog=10us"
     );
 }
+
+#[test]
+fn data_goes_to_the_cases_that_have_one_lock_for_it() {
+    let shell = Shell::new();
+    let line = "run --graph complete:2,ring:5 --locks 8 --writes 5% --algo std-ordered,std-rwlock --data 3";
+    let planned = shell.run(&format!("{line} --dry-run --json")).json(0);
+    let ids = [
+        "std-ordered/complete:2/data=3",
+        "std-ordered/ring:5",
+        "std-rwlock/threads=4/writes=5%/data=3",
+        "std-ordered/threads=4/locks=8/set=1/data=3",
+    ];
+    assert_eq!(crate::shell::each(&planned["cases"], "id"), ids);
+    assert!(shell.run("run --graph ring:5 --data 3 --dry-run").err.contains("take --payload"));
+    assert!(shell.run("run --locks 1000000 --data 17").err.contains("1 GiB of data"));
+}

@@ -8,10 +8,10 @@ mod recipe;
 #[cfg(test)]
 mod tests;
 
-use crate::console;
 use anyhow::{Context, Result, ensure};
 use copy::Copy;
 use fingerprint::Fingerprint;
+use forkbench_engine::console;
 use project::Project;
 pub use recipe::Recipe;
 use serde::{Deserialize, Serialize};

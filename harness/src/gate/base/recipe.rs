@@ -2,8 +2,8 @@
 
 use super::fingerprint::{self, Fingerprint};
 use super::project::Project;
-use crate::results::Build;
 use anyhow::{Context, Result, ensure};
+use forkbench_engine::results::Build;
 use std::env;
 use std::path::{Path, PathBuf};
 

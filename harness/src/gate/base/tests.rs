@@ -1,7 +1,7 @@
 //! A project with everything awkward in it, whose program prints how it was built.
 
 use super::*;
-use crate::results::Build;
+use forkbench_engine::results::Build;
 
 const MAIN: &str = r#"fn main() {
     let flags = [cfg!(feature = "fast"), cfg!(feature = "usual"), cfg!(configured), cfg!(flagged), cfg!(debug_assertions)];
@@ -100,7 +100,7 @@ fn says(program: &Path) -> String {
 
 #[test]
 fn the_base_is_the_old_code_built_as_the_new_side_was() {
-    crate::testing::within_deadline(|| {
+    forkbench_engine::testing::within_deadline(|| {
         let scene = Scene::new();
         scene.write(
             "repo/.cargo/config.toml",

@@ -1,9 +1,9 @@
 //! Collects names and edges within the limits, and numbers the philosophers.
 
 use super::names::{self, as_number, identity};
-use crate::words::{excerpt, plural};
 use anyhow::{Context, Result, ensure};
 use forkbench::Graph;
+use forkbench_engine::words::{excerpt, plural};
 use std::collections::{HashMap, HashSet};
 
 const MOST_FORKS: usize = 1_000_000;

@@ -11,10 +11,10 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use crate::console;
-use crate::files::text::{self, MIB};
 use anyhow::{Context, Result};
 use forkbench::Graph;
+use forkbench_engine::console;
+use forkbench_engine::files::text::{self, MIB};
 use sha2::{Digest, Sha256};
 use std::path::Path;
 

@@ -1,6 +1,6 @@
 //! When two spellings are one name, and when they only look alike.
 
-use crate::words::excerpt;
+use forkbench_engine::words::excerpt;
 use std::borrow::Cow;
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;

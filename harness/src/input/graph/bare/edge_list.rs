@@ -7,8 +7,8 @@ use crate::input::graph::builder::Builder;
 use crate::input::graph::names::as_whole;
 use crate::input::graph::source::{Fit, Hint, Source};
 use crate::input::graph::table::{Row, Table};
-use crate::words::excerpt;
 use anyhow::{Result, ensure};
+use forkbench_engine::words::excerpt;
 use std::collections::{HashMap, HashSet};
 
 pub fn recognise(_: &Source) -> Fit {

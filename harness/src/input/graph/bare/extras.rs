@@ -29,7 +29,10 @@ pub fn check(
     }
     let others = (layout.first..layout.headed().min(256)).filter(|it| ![from, to].contains(it));
     others.take(8).for_each(|it| {
-        builder.leave_out(&format!("the column `{}`", crate::words::excerpt(layout.heading(it))))
+        builder.leave_out(&format!(
+            "the column `{}`",
+            forkbench_engine::words::excerpt(layout.heading(it))
+        ))
     });
     let Some(wide) = rows().find(|it| it.width() > to + 1) else { return Ok(()) };
     let names: HashSet<&str> = layout.rows().flat_map(|it| [it.cell(from), it.cell(to)]).collect();

@@ -2,8 +2,8 @@
 
 use super::headings;
 use crate::input::graph::table::cells::{inside, parts};
-use crate::words::excerpt;
 use anyhow::{Result, ensure};
+use forkbench_engine::words::excerpt;
 use std::collections::HashSet;
 
 /// How the cells of a column are to be split.

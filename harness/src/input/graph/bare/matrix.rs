@@ -7,8 +7,8 @@ use crate::input::graph::names::{as_whole, identity};
 use crate::input::graph::source::{Fit, Hint, Source};
 use crate::input::graph::table::Table;
 use crate::input::graph::table::cells::is_numeric;
-use crate::words::{excerpt, plural};
 use anyhow::{Context, Result, ensure};
+use forkbench_engine::words::{excerpt, plural};
 use std::collections::HashSet;
 
 /// The marks row by row, if they make a square. Only a spreadsheet's ticks may end early.

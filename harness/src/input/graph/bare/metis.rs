@@ -2,8 +2,8 @@
 
 use crate::input::graph::builder::Builder;
 use crate::input::graph::source::{Fit, Hint, Source};
-use crate::words::excerpt;
 use anyhow::{Context, Result, bail, ensure};
+use forkbench_engine::words::excerpt;
 
 struct Parsed {
     /// The line of the counts.

@@ -9,8 +9,8 @@ use crate::input::graph::names::{identity, lookalikes};
 use crate::input::graph::source::{Fit, Hint, Source};
 use crate::input::graph::table::cells::is_numeric;
 use crate::input::graph::table::{Row, Table};
-use crate::words::excerpt;
 use anyhow::{Result, ensure};
+use forkbench_engine::words::excerpt;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// Pairs of jobs that share a resource, counted once for each. Many can give the same fork.

@@ -1,8 +1,8 @@
 //! DIMACS: a line `p edge N M`, then `e A B` for each edge, numbered from 1.
 
 use crate::input::graph::builder::Builder;
-use crate::words::excerpt;
 use anyhow::{Context, Result, bail, ensure};
+use forkbench_engine::words::excerpt;
 
 const PROBLEMS: [&str; 9] = ["edge", "edges", "col", "sp", "clq", "graph", "max", "min", "tw"];
 

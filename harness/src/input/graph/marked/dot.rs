@@ -2,10 +2,10 @@
 //!
 //! The parsers on crates.io are either GPL or refuse `a -- {b c}` and unquoted non-ASCII names.
 
-use crate::files::text::MOST_NESTING;
 use crate::input::graph::builder::Builder;
-use crate::words::excerpt;
 use anyhow::{Context, Result, bail, ensure};
+use forkbench_engine::files::text::MOST_NESTING;
+use forkbench_engine::words::excerpt;
 
 /// Edges between two subgraphs multiply, so their number is limited even if they repeat.
 const MOST_PAIRS: usize = 32_000_000;

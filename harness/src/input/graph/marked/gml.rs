@@ -1,9 +1,9 @@
 //! GML: nested lists of keys and values, as in `graph [ node [ id 1 ] edge [ source 1 target 2 ] ]`.
 
-use crate::files::text::MOST_NESTING;
 use crate::input::graph::builder::Builder;
-use crate::words::excerpt;
 use anyhow::{Context, Result, bail, ensure};
+use forkbench_engine::files::text::MOST_NESTING;
+use forkbench_engine::words::excerpt;
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 

@@ -1,8 +1,8 @@
 //! GraphML. A node's id is its name. No entity is expanded but XML's own five, and characters.
 
-use crate::files::text::{MOST_NESTING, line_at};
 use crate::input::graph::builder::Builder;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use forkbench_engine::files::text::{MOST_NESTING, line_at};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 

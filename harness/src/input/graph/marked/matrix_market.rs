@@ -1,8 +1,8 @@
 //! Matrix Market: a banner, a size, then either coordinates or every value by columns.
 
 use crate::input::graph::builder::Builder;
-use crate::words::excerpt;
 use anyhow::{Context, Result, bail, ensure};
+use forkbench_engine::words::excerpt;
 
 fn banner(text: &str) -> String {
     text.trim_start()

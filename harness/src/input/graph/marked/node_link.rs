@@ -1,8 +1,8 @@
 //! Node-link JSON, as NetworkX and D3 write it: `nodes`, and `edges` or `links` between them.
 
-use crate::files::text::check_nesting;
 use crate::input::graph::builder::{Builder, NO_LINE};
 use anyhow::{Context, Result, bail, ensure};
+use forkbench_engine::files::text::check_nesting;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;

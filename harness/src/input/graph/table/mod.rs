@@ -3,10 +3,10 @@
 pub mod cells;
 mod separator;
 
-use crate::files::text::split_quoted;
-use crate::words::excerpt;
 use anyhow::{Context, Result, bail, ensure};
 use cells::{inside, is_comment, is_numeric, parts};
+use forkbench_engine::files::text::split_quoted;
+use forkbench_engine::words::excerpt;
 
 const ARROWS: [&str; 5] = ["--", "->", "<->", "-", "→"];
 /// No text holds it.

@@ -1,7 +1,7 @@
 //! What parts the cells of a table.
 
 use super::cells::{SAMPLE, is_comment, is_numeric};
-use crate::files::text::tuple_length;
+use forkbench_engine::files::text::tuple_length;
 
 /// Blanks out tuples, and words in single quotes. An apostrophe in or after a name opens nothing.
 fn without_groups(line: &str) -> String {

@@ -2,7 +2,7 @@ mod written;
 
 use super::builder::Reading;
 use super::*;
-use crate::case::keys::GRAPH_FORMATS;
+use forkbench_engine::case::keys::GRAPH_FORMATS;
 use proptest::prelude::*;
 
 fn parse(text: &str, extension: &str, form: Option<&str>) -> Result<Reading> {

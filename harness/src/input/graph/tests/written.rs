@@ -324,7 +324,7 @@ fn jobs_conflict_exactly_when_they_share_a_resource() {
 
 #[test]
 fn a_damaged_file_never_panics_or_hangs() {
-    crate::testing::within_deadline(|| {
+    forkbench_engine::testing::within_deadline(|| {
         let scraps = [
             "",
             "\n",

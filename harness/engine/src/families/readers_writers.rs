@@ -1,0 +1,220 @@
+//! Readers and writers. The check: a writer is alone.
+
+use super::data::{self, Line};
+use super::family::{Family, LOADS_WITH_DATA, PLAIN, one_of_two};
+use crate::audit::Test;
+use crate::audit::rooms::{Door, Guest, House};
+use crate::case::MOST_THREADS;
+use crate::case::keys::{DATA, READERS, THREADS, WRITERS, WRITES};
+use crate::trial::{Actor, Cast, Context, Part, Setting, Shared};
+use crate::words::plural;
+use crossbeam::utils::CachePadded;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub static FAMILY: Family = Family {
+    name: "readers-writers",
+    is_asked: |said| said.has(&READERS) || said.has(&WRITERS) || said.has(&WRITES),
+    sizes: |sweep| match sweep.said.has(&WRITES) {
+        true => sweep.by_or(&THREADS, |_| Some(4))?.by(&WRITES).map(drop),
+        false => sweep.by(&READERS)?.by(&WRITERS).map(drop),
+    },
+    loads: LOADS_WITH_DATA,
+    threads: |it| {
+        if it.has(&WRITES) { it.get(&THREADS) } else { it.get(&READERS) + it.get(&WRITERS) }
+    },
+    // In a mix, any thread can be a reader.
+    peak: |it, _| Some(if it.has(&WRITES) { MOST_THREADS } else { it.get(&READERS).max(1) }),
+    thread_name: |it, thread| match it.has(&WRITES) {
+        true => format!("thread {thread}"),
+        false => one_of_two(["reader", "writer"], it.get(&READERS), thread),
+    },
+    series: |case| match case.parameters.text(&WRITES) {
+        Some(share) => Some(format!("N threads, {share} writes")),
+        None => Some(format!("N readers, {}", plural(case.parameters.get(&WRITERS), "writer"))),
+    },
+    columns: &[
+        ("reads/s", "reader_throughput", 2),
+        ("writes/s", "writer_throughput", 0),
+        ("Jain", "jain", 0),
+        ("others max", "others_wait_max_ns", 0),
+        ("p99.9", "wait_p999_ns", 0),
+        ("read p99", "reader_wait_p99_ns", 3),
+        ("read max", "reader_wait_max_ns", 1),
+        ("write p99", "writer_wait_p99_ns", 3),
+        ("write max", "writer_wait_max_ns", 1),
+        ("CPU/op", "cpu_ns_per_op", 4),
+    ],
+    ..PLAIN
+};
+
+const NOT_ALONE: &str = "a writer was not alone";
+const KINDS: [&str; 2] = ["reader_", "writer_"];
+
+pub trait ReadWrite: Send + Sync + 'static {
+    fn reading(&self, body: impl FnOnce());
+    fn writing(&self, body: impl FnOnce());
+}
+
+/// What readers read and writers write.
+#[derive(Clone)]
+pub struct Guarded {
+    lines: Box<[Line]>,
+    version: Version,
+}
+
+/// Odd during a write. Readers only read it, so the check does not make them contend.
+#[derive(Default)]
+#[repr(align(64))]
+struct Version(AtomicU64);
+
+impl Clone for Version {
+    fn clone(&self) -> Self {
+        Self(self.0.load(Relaxed).into())
+    }
+}
+
+impl Guarded {
+    pub fn new(setting: &Setting) -> Self {
+        Self { lines: data::lines(setting.parameters.get(&DATA)), version: Version::default() }
+    }
+}
+
+/// Any way of sharing [`Guarded`] data.
+pub trait Protect: Send + Sync + 'static {
+    fn read(&self, body: impl FnOnce(&Guarded));
+    fn write(&self, body: impl FnOnce(&Guarded));
+}
+
+/// The usual way.
+pub struct Locked<L>(CachePadded<L>, Guarded);
+
+impl<L> Locked<L> {
+    pub fn new(lock: L, setting: &Setting) -> Self {
+        Self(lock.into(), Guarded::new(setting))
+    }
+}
+
+impl<L: ReadWrite> Protect for Locked<L> {
+    #[inline(always)]
+    fn read(&self, body: impl FnOnce(&Guarded)) {
+        self.0.reading(
+            #[inline(always)]
+            || body(&self.1),
+        );
+    }
+
+    #[inline(always)]
+    fn write(&self, body: impl FnOnce(&Guarded)) {
+        self.0.writing(
+            #[inline(always)]
+            || body(&self.1),
+        );
+    }
+}
+
+struct Room<P>(Shared<P>);
+
+impl<P: Protect> Room<P> {
+    #[inline(always)]
+    fn visit<const OBSERVED: bool, const IS_WRITE: bool>(&self, context: &mut Context) {
+        context.begin_wait::<OBSERVED>();
+        let visit = |Guarded { lines, version: Version(version) }: &Guarded| {
+            let found = if OBSERVED { version.load(Relaxed) } else { 0 };
+            if OBSERVED && IS_WRITE {
+                version.store(found | 1, Relaxed);
+            }
+            context.end_wait::<OBSERVED>();
+            context.work.eat();
+            if !lines.is_empty() {
+                if IS_WRITE { data::write(lines) } else { data::read(lines) }
+            }
+            if OBSERVED {
+                let undisturbed =
+                    found.is_multiple_of(2) && version.load(Relaxed) == found + u64::from(IS_WRITE);
+                context.check(undisturbed, NOT_ALONE);
+                if IS_WRITE {
+                    version.store((found | 1) + 1, Relaxed);
+                }
+            }
+        };
+        if IS_WRITE { self.0.write(visit) } else { self.0.read(visit) }
+    }
+}
+
+/// A thread that only reads, or only writes.
+struct Visitor<L, const IS_WRITE: bool>(Room<L>);
+
+impl<L: Protect, const IS_WRITE: bool> Actor for Visitor<L, IS_WRITE> {
+    #[inline(always)]
+    fn act<const OBSERVED: bool>(&mut self, context: &mut Context) -> bool {
+        context.prepare() && {
+            self.0.visit::<OBSERVED, IS_WRITE>(context);
+            true
+        }
+    }
+}
+
+struct Mixer<L> {
+    room: Room<L>,
+    /// A draw of 32 bits below this means a write.
+    writes_below: u64,
+    dice: fastrand::Rng,
+}
+
+impl<L: Protect> Actor for Mixer<L> {
+    #[inline(always)]
+    fn act<const OBSERVED: bool>(&mut self, context: &mut Context) -> bool {
+        if !context.prepare() {
+            return false;
+        }
+        let writes = u64::from(self.dice.u32(..)) < self.writes_below;
+        match writes {
+            true => self.room.visit::<OBSERVED, true>(context),
+            false => self.room.visit::<OBSERVED, false>(context),
+        }
+        context.aside(writes);
+        true
+    }
+}
+
+/// The readers come first in a trial's `ops`.
+pub fn cast<L: Protect>(lock: L, setting: &Setting) -> Cast {
+    let lock: Shared<L> = Arc::new(lock.into());
+    let mut seeds = fastrand::Rng::with_seed(setting.load_seed);
+    let mut cast = Cast::default();
+    // A long wait among untimed operations could have been of either kind.
+    cast.times_every_wait = setting.parameters.get(&WRITES).is_some_and(|it| it > 0.0);
+    for index in 0..setting.threads {
+        let room = Room(Arc::clone(&lock));
+        match setting.parameters.get(&WRITES) {
+            Some(share) => {
+                let writes_below = (share * 2f64.powi(32)) as u64;
+                cast.add(Part::Mixed(KINDS), Mixer { room, writes_below, dice: seeds.fork() });
+            }
+            None if index < setting.parameters.get(&READERS) => {
+                cast.add(Part::Kind(KINDS[0]), Visitor::<L, false>(room))
+            }
+            None => cast.add(Part::Kind(KINDS[1]), Visitor::<L, true>(room)),
+        }
+    }
+    cast
+}
+
+/// A storm of both kinds, and a duel between a writer and a reader.
+pub fn audit<L: ReadWrite>(make: impl Fn() -> L) -> Vec<Test> {
+    const ALONE: u64 = 100;
+    let guest = |lock: &Arc<L>, writes: bool| {
+        let lock = Arc::clone(lock);
+        let door: Door =
+            Box::new(move |body| if writes { lock.writing(body) } else { lock.reading(body) });
+        Guest { door, rooms: vec![0], weight: if writes { ALONE } else { 1 } }
+    };
+    let (house, [one, other]) =
+        (|| House::new(1, ALONE, NOT_ALONE), [(); 2].map(|()| Arc::new(make())));
+    let crowd = [true, true, false, false, false].map(|writes| guest(&one, writes));
+    vec![
+        house().storm(crowd.into()),
+        house().duel([true, false].map(|writes| guest(&other, writes))),
+    ]
+}

@@ -1,0 +1,82 @@
+//! One timed trial of one case: the only code that runs hot. It knows no family and no algorithm.
+//!
+//! A trial builds the algorithm twice. The *bare* phase counts operations and reads no clock;
+//! the *observed* phase times each wait and checks that the algorithm keeps its promise.
+
+mod actor;
+mod measure;
+mod pacer;
+mod phase;
+mod protocol;
+mod sampler;
+mod spread;
+mod work;
+
+pub use actor::{Actor, Cast, Context, Part, Shared};
+pub use protocol::{Allowance, Outcome, PROTOCOL, Request};
+pub use work::calibrate;
+
+use crate::case::Parameters;
+use crate::case::keys::{WAIT, WaitPolicy};
+use crate::results::Status;
+use forkbench::{Graph, Options, Wait};
+use phase::Phase;
+
+/// What an algorithm is built for.
+pub struct Setting<'a> {
+    /// A lone philosopher in the families that have no graph.
+    pub graph: Graph,
+    pub threads: usize,
+    pub parameters: &'a Parameters,
+    pub wait: Wait,
+    pub options: Options,
+    pub load_seed: u64,
+    pub observed: bool,
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(request: &'a Request, observed: bool) -> Result<Self, forkbench::Error> {
+        let wait = match request.parameters.get(&WAIT) {
+            WaitPolicy::Adaptive => Wait::Adaptive,
+            WaitPolicy::Spin => Wait::Spin,
+            WaitPolicy::Yield => Wait::Yield,
+            WaitPolicy::Park => Wait::Park,
+        };
+        Ok(Self {
+            graph: Graph::new(request.philosophers.max(1), request.forks.iter().copied())?,
+            threads: request.threads,
+            parameters: &request.parameters,
+            wait,
+            options: Options::new().wait(wait).seed(request.seed),
+            load_seed: request.load_seed,
+            observed,
+        })
+    }
+}
+
+/// Makes the threads of one phase.
+pub type Build<'a> = &'a dyn Fn(&Setting) -> Result<Cast, forkbench::Error>;
+
+/// Runs both phases. After a stall the stuck threads remain, so the process must then exit.
+pub fn run(build: Build, request: &Request) -> Outcome {
+    let both = || -> Result<Outcome, Box<Outcome>> {
+        let bare = run_phase(build, request, false)?;
+        if request.bare_only {
+            return Ok(measure::short(request, &bare));
+        }
+        let observed = run_phase(build, request, true)?;
+        Ok(measure::outcome(request, &bare, &observed))
+    };
+    both().unwrap_or_else(|failure| *failure)
+}
+
+/// Operations a second in a bare phase alone.
+pub fn bare_throughput(build: Build, request: &Request) -> Result<f64, Box<Outcome>> {
+    run_phase(build, request, false).map(|phase| phase.operations() as f64 / phase.seconds)
+}
+
+fn run_phase(build: Build, request: &Request, observed: bool) -> Result<Phase, Box<Outcome>> {
+    let skipped = |error: forkbench::Error| Outcome::failed(Status::Skipped, error.to_string());
+    let setting = Setting::new(request, observed).map_err(skipped)?;
+    phase::run(build(&setting).map_err(skipped)?, request, observed)
+}
