@@ -154,9 +154,10 @@ fn calibrate() -> bool {
     }
     let bare = run("--algo unsynchronised --graph complete:1");
     row("the bare loop, ns", 1e9 / metric(&bare, "throughput"), "≤", 2.0);
-    // On one CPU a ring's philosophers run by turns, so they are uncontended.
+    // On one CPU a ring's philosophers run by turns, so they are uncontended. With any work,
+    // every wait is timed.
     let ring = run(&format!(
-        "--algo std-ordered --graph ring:5 --pin {}",
+        "--algo std-ordered --graph ring:5 --eat 1ns --pin {}",
         bare["machine"]["topology"]["cpus"][0]["id"]
     ));
     let added = 1e9 / metric(&ring, "observed_throughput") - 1e9 / metric(&ring, "throughput");

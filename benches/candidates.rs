@@ -1,7 +1,7 @@
 //! The crates that are not in the catalogue, beside those that are:
 //! `cargo bench --bench candidates -- --suite candidates.toml`. One that leads a cell belongs there.
 
-use forkbench_harness::{Error, Graph, Harness, Options, Seat, Semaphore};
+use forkbench_harness::{Error, Graph, Harness, Options, Seat};
 use happylock::collection::RetryingLockCollection;
 use happylock::{LockCollection, ThreadKey};
 use mcslock::barging::Mutex as Mcs;
@@ -46,23 +46,8 @@ macro_rules! happy {
 happy!(Sorted, LockCollection);
 happy!(Retrying, RetryingLockCollection);
 
-struct Permits(saa::Semaphore);
-
-impl Semaphore for Permits {
-    fn with_permit(&self, body: impl FnOnce()) {
-        self.0.acquire_sync();
-        body();
-        self.0.release();
-    }
-}
-
 fn main() -> ExitCode {
     Harness::new()
-        .mutex_04::<saa::Lock>("saa")
-        .rw_lock_04::<saa::Lock>("saa-rwlock")
-        .semaphore("saa-semaphore", |permits| {
-            Permits(saa::Semaphore::with_permits(permits as usize))
-        })
         .mutex_04::<spin::mutex::TicketMutex<()>>("spin-ticket")
         .mutex_04::<Mcs<(), SpinBackoff, Spin>>("mcslock-spins")
         .mutex_04::<Mcs<(), YieldBackoff, Yield>>("mcslock-yields")

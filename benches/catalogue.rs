@@ -23,6 +23,9 @@ skew = 0.99
 writes = "5%"
 
 [[group]]
+workload = ["lru-cache", "index-reads"]
+
+[[group]]
 algo = ["eventually-fair", "std-global", "parking-lot-012-global"]
 graph = "complete:4"
 hog = [0, "100us"]

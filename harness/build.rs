@@ -35,7 +35,7 @@ fn commit() -> Option<(String, String)> {
 }
 
 const PEERS: &str = "parking_lot usync spin tokio kanal parkring crossbeam-channel crossbeam-queue \
-    crossbeam-utils arc-swap concurrent-queue crossfire flume rtrb";
+    crossbeam-utils arc-swap concurrent-queue crossfire flume rtrb saa";
 
 /// The text and the path of the lock file of whoever builds this crate.
 fn lock_file() -> Option<(String, PathBuf)> {

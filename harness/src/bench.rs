@@ -38,10 +38,9 @@ impl Case {
     /// Operations a second in a bare phase of `length`, in this process.
     pub fn throughput(&self, length: Duration) -> Result<f64> {
         let request = Request { duration_ns: length.as_nanos() as u64, ..self.request.clone() };
-        let measured = trial::bare_throughput(
-            &Catalogue::built_in().find_in(&request.algorithm, &request.family)?.build,
-            &request,
-        );
+        let catalogue = Catalogue::built_in();
+        let entry = catalogue.find_in(&request.algorithm, &request.family)?;
+        let measured = trial::bare_throughput(&|it| entry.cast(it), &request);
         measured.map_err(|failure| {
             anyhow!("{} {}: {}", self.id, failure.status, failure.reason.unwrap_or_default())
         })

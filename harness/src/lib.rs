@@ -36,8 +36,27 @@ pub use forkbench_engine::families::channel::Channel;
 pub use forkbench_engine::families::semaphore::Semaphore;
 pub use {lock_api, lock_api_04};
 
-use forkbench_engine::catalogue::{self, Catalogue, Entry};
+use forkbench_engine::catalogue::{self, Catalogue, Entry, KitOf};
 use std::process::ExitCode;
+use std::sync::Arc;
+use workload::{Absent, Kit, LockApi, LockApi04, Workload};
+
+pub mod workload {
+    //! Your own code, written once and measured under every rival's locks.
+    //!
+    //! A [`Workload`] keeps its data in [`Mutex`], [`RwLock`] and [`Condvar`]. Each is generic over a
+    //! [`Kit`], and is that rival's own lock and nothing more.
+    //!
+    //! ```no_run
+    #![doc = include_str!("../examples/own_workload.rs")]
+    //! ```
+
+    #[doc(inline)]
+    pub use forkbench_engine::workload::{
+        Absent, Condvar, CondvarType, Kit, LockApi, LockApi04, Mutex, MutexGuard, MutexType,
+        Primitive, RwLock, RwLockType, Std, Stopped, Thread, Workload, expect,
+    };
+}
 
 /// The `forkbench` command line, with any algorithms that you add.
 ///
@@ -62,10 +81,11 @@ impl Harness {
 
     /// Adds a mutex three ways: `name` is one lock for everyone, and `name-ordered` and
     /// `name-polite` have one for each fork, exactly as the std and parking_lot peers do. In the
-    /// lock-table family, `name` is a table of them, taken in order.
+    /// lock-table family, `name` is a table of them, taken in order. It also runs the built-in
+    /// workloads that need only a mutex.
     pub fn mutex<R: lock_api::RawMutex + Send + Sync + 'static>(mut self, name: &str) -> Self {
         self.catalogue.register_mutex::<lock_api::Mutex<R, ()>>(name);
-        self
+        self.kit::<KitOf<LockApi<R>, Absent, Absent>>(name)
     }
 
     /// As [`mutex`](Self::mutex), for lock_api 0.4, which most published locks implement.
@@ -74,17 +94,19 @@ impl Harness {
         name: &str,
     ) -> Self {
         self.catalogue.register_mutex::<lock_api_04::Mutex<R, ()>>(name);
-        self
+        self.kit::<KitOf<LockApi04<R>, Absent, Absent>>(name)
     }
 
-    /// Adds a lock to the readers-writers family.
+    /// Adds a lock to the readers-writers family, and to the built-in workloads that need no other.
     pub fn rw_lock<R: lock_api::RawRwLock + Send + Sync + 'static>(self, name: &str) -> Self {
         self.with(catalogue::registered::rw_lock::<R>(name))
+            .kit::<KitOf<Absent, LockApi<R>, Absent>>(name)
     }
 
     /// As [`rw_lock`](Self::rw_lock), for lock_api 0.4.
     pub fn rw_lock_04<R: lock_api_04::RawRwLock + Send + Sync + 'static>(self, name: &str) -> Self {
         self.with(catalogue::registered::rw_lock_04::<R>(name))
+            .kit::<KitOf<Absent, LockApi04<R>, Absent>>(name)
     }
 
     /// Adds a counting semaphore. `make` gives one that holds so many permits.
@@ -101,6 +123,47 @@ impl Harness {
     /// Adds a bounded channel that blocks when it is full or empty.
     pub fn channel<C: Channel>(self, name: &str) -> Self {
         self.with(Entry::channel::<C>(name, ""))
+    }
+
+    /// Adds [code of your own](mod@workload), compiled once for each built-in rival.
+    pub fn workload(mut self, name: &str, workload: impl Workload) -> Self {
+        self.catalogue.add_workload(name, &Arc::new(workload), true);
+        self
+    }
+
+    /// Adds a rival to the built-in workloads.
+    pub fn kit<K: Kit>(mut self, name: &str) -> Self {
+        self.catalogue.register_kit::<K>(name);
+        self
+    }
+
+    /// Has your own locks run your own workload. Each such pair needs this call, since it is compiled
+    /// apart. It also does what [`kit`](Self::kit) and [`workload`](Self::workload) would.
+    ///
+    /// ```
+    /// use forkbench_harness::workload::{Absent, Kit, LockApi, Workload};
+    /// use forkbench_harness::Harness;
+    ///
+    /// struct Mine;
+    ///
+    /// impl Kit for Mine {
+    ///     type Mutex = LockApi<parking_lot::RawFairMutex>;
+    ///     type RwLock = Absent;
+    ///     type Condvar = Absent;
+    /// }
+    ///
+    /// fn with_mine(cache: impl Workload) -> Harness {
+    ///     Harness::new().workload_under::<Mine>("mine", "cache", cache)
+    /// }
+    /// ```
+    pub fn workload_under<K: Kit>(
+        mut self,
+        rival: &str,
+        name: &str,
+        workload: impl Workload,
+    ) -> Self {
+        self.catalogue.register_pair::<K, _>(rival, name, &Arc::new(workload));
+        self
     }
 
     fn with(mut self, entry: Entry) -> Self {

@@ -12,7 +12,7 @@ const LAYERS: &[&str] = &[
     "machine",
     "results",
     "trial",
-    "audit",
+    "audit workload",
     "families",
     "catalogue",
     "input ceilings",

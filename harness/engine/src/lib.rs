@@ -17,3 +17,4 @@ pub mod testing;
 pub mod trial;
 pub mod units;
 pub mod words;
+pub mod workload;

@@ -33,6 +33,7 @@ Examples:
   forkbench run --suite standard -o mine.json
   forkbench run --algo ticket,mcs,peers --graph complete:2,4,8 --eat 0,200ns
   forkbench run --graph jobs.csv --meal sleep --eat 1ms
+  forkbench run --workload lru-cache,log --threads 2,8
   forkbench run --readers 3 --writers 1
   forkbench run --resume -o mine.json")]
     Run(Run),

@@ -53,6 +53,7 @@ fn meet(program: Program, name: &str) -> Result<(Side, Listing)> {
             name,
             program,
             algorithms,
+            workloads: listing.workloads.iter().map(|it| it.name.clone()).collect(),
             keys: listing.keys.clone(),
             can_audit: listing.can_audit,
         },
@@ -85,8 +86,13 @@ pub fn gate(flags: &arguments::Gate, mut catalogue: Catalogue) -> Result<Found> 
             let elsewhere = |_: &Setting<'_>| {
                 Err(forkbench::Error::Unsupported("it is in another program".into()))
             };
-            let entry = Entry { role: it.role, ..Entry::new(family, &it.name, "", elsewhere) };
+            let entry = Entry::new(family, &it.name, "", elsewhere).with_role(it.role);
             catalogue.register(if it.takes_wait { entry } else { entry.never_waits() });
+        }
+    }
+    for it in new_listing.workloads.iter().chain(base.iter().flat_map(|it| &it.1.workloads)) {
+        if catalogue.select_workloads(&it.name).is_err() {
+            catalogue.name_workload(&it.name, "", it.registered);
         }
     }
     let topology = Topology::detect();
@@ -104,7 +110,8 @@ pub fn gate(flags: &arguments::Gate, mut catalogue: Catalogue) -> Result<Found> 
         (noted(&new_path), noted(&flags.base), Vec::<String>::new());
     let (base, base_listing) = base.or_else(|commit| {
         let folder = std::env::current_dir()?;
-        let is_users = new_listing.algorithms.iter().any(|it| it.registered);
+        let is_users = new_listing.algorithms.iter().any(|it| it.registered)
+            || new_listing.workloads.iter().any(|it| it.registered);
         let recipe = Recipe::of(
             &new_path,
             &new_listing.build,

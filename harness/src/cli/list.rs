@@ -25,6 +25,8 @@ pub struct Listing {
     pub keys: Vec<String>,
     #[serde(default)]
     pub can_audit: bool,
+    #[serde(default)]
+    pub workloads: Vec<ListedWorkload>,
     shapes: Vec<Described>,
     suites: Vec<Described>,
 }
@@ -54,6 +56,13 @@ pub struct Algorithm {
     #[serde(skip_deserializing)]
     graphs: Serves,
     pub takes_wait: bool,
+    pub registered: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ListedWorkload {
+    pub name: String,
+    description: String,
     pub registered: bool,
 }
 
@@ -94,6 +103,11 @@ pub fn list(catalogue: &Catalogue, json: bool) -> Result<()> {
         algorithms,
         keys: keys::ALL.iter().map(|it| it.key.to_owned()).collect(),
         can_audit: true,
+        workloads: Vec::from_iter(catalogue.workloads.iter().map(|it| ListedWorkload {
+            name: it.name.clone(),
+            description: it.description.clone(),
+            registered: it.registered,
+        })),
         shapes: shapes.collect(),
         suites: suites.collect::<Result<_>>()?,
     };
@@ -125,6 +139,10 @@ fn text(listing: &Listing, catalogue: &Catalogue) -> String {
         page.grid(&grid);
         page.gap();
     }
+    let mut grid = Grid::new(["<workloads", "<"]);
+    listing.workloads.iter().for_each(|it| grid.add([it.name.clone(), it.description.clone()]));
+    page.grid(&grid);
+    page.gap();
     for (heading, items) in [("<shapes", &listing.shapes), ("<suites", &listing.suites)] {
         let mut grid = Grid::new([heading, "<"]);
         items.iter().for_each(|it| grid.add([it.name.clone(), it.description.clone()]));

@@ -24,9 +24,12 @@ impl clap::Args for SelectionFlags {
         let flag = |name: &'static str, help: &'static str| {
             Arg::new(name).long(name).help(help).help_heading("Selection")
         };
-        let suite = flag("suite", "quick, standard, full, speed, studies, gate, or a TOML file")
-            .value_name("NAME|FILE")
-            .value_parser(clap::value_parser!(OsString));
+        let suite = flag(
+            "suite",
+            "quick, workloads, map, standard, full, speed, studies, gate, or a TOML file",
+        )
+        .value_name("NAME|FILE")
+        .value_parser(clap::value_parser!(OsString));
         let keys = keys::ALL.iter().map(|it| {
             let hint = if it.key == GRAPH.key { ValueHint::FilePath } else { ValueHint::Other };
             flag(it.key, it.help)

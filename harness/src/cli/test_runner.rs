@@ -54,7 +54,7 @@ impl Asked {
         })
     }
 
-    /// The one test gives each registered algorithm a brief trial, with its checks.
+    /// The one test gives each registered algorithm and workload a brief trial, with its checks.
     pub fn answer(&self, catalogue: &Catalogue) -> Result<Found> {
         if !self.is_selected || self.is_list {
             return console::print(&if self.is_selected {
@@ -70,7 +70,16 @@ impl Asked {
             if own.is_empty() { "fair-mutex".to_owned() } else { Vec::from_iter(own).join(",") };
         let brief =
             "run --graph complete:2 --pin none --trials 1 --duration 2ms -o - --algo".split(' ');
-        let ended = Program::this_one()?.command().args(brief).arg(names).output()?;
+        let ended = Program::this_one()?.command().args(brief.clone()).arg(names).output()?;
+        let ended =
+            match ended.status.success() && catalogue.workloads.iter().any(|it| it.registered) {
+                true => {
+                    let workloads =
+                        ["std,registered", "--workload", "registered", "--family", "workload"];
+                    Program::this_one()?.command().args(brief).args(workloads).output()?
+                }
+                false => ended,
+            };
         let has_failed = !ended.status.success();
         if has_failed {
             console::tell(&String::from_utf8_lossy(&ended.stderr));

@@ -9,7 +9,7 @@ use crate::compare::{Comparison, Fate};
 use crate::plan::{self, Plan, trial_seconds};
 use crate::runner::{Program, Progress, Watch, audits, interrupt, trial_seed};
 use anyhow::Result;
-use forkbench_engine::case::keys::{BUDGET, SEED};
+use forkbench_engine::case::keys::{BUDGET, SEED, WORKLOAD};
 use forkbench_engine::case::{Parameter, Place};
 use forkbench_engine::catalogue::Catalogue;
 use forkbench_engine::machine::topology::Topology;
@@ -26,6 +26,7 @@ pub struct Side {
     pub program: Program,
     /// Each with a family that it stands in.
     pub algorithms: HashSet<(String, String)>,
+    pub workloads: HashSet<String>,
     /// The parameters that it knows. It would ignore any other, and run a different load.
     pub keys: Vec<String>,
     pub can_audit: bool,
@@ -41,6 +42,7 @@ impl Side {
             .into_iter()
             .flat_map(|it| case.parameters.named(it));
         self.algorithms.contains(&(case.algorithm.clone(), case.family.clone()))
+            && case.parameters.text(&WORKLOAD).is_none_or(|it| self.workloads.contains(&it))
             && named.all(|(it, _)| self.knows(it))
     }
 }
@@ -101,6 +103,7 @@ pub fn run(
         let request = Request {
             early_ns: None,
             samples_waits: false,
+            one_thread_ns: None,
             ..plan::request(case, &plan.graphs, topology, work_rate)?
         };
         let (pairs, changes, target) = (Vec::new(), Vec::new(), first_pairs(case));

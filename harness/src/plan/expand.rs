@@ -9,13 +9,13 @@ use crate::input::graph::NamedGraph;
 use anyhow::{Context, Result, ensure};
 use forkbench_engine::case::keys::{
     ALGO, BUDGET, DATA, DISTRIBUTION, DURATION, Distribution, EAT, GRAPH, GRAPH_FORMAT, HOG, MEAL,
-    Meal, PIN, PRECISION, REFERENCE, SHARD, THINK, THREADS, TRIALS,
+    Meal, PIN, PRECISION, REFERENCE, SHARD, THINK, THREADS, TRIALS, WORKLOAD,
 };
 use forkbench_engine::case::{
     MOST_CASES, MOST_THREADS, Parameter, Parameters, Place, Said, Sweep, TOO_MANY,
 };
 use forkbench_engine::catalogue::Entry;
-use forkbench_engine::families::{Family, dining};
+use forkbench_engine::families::{Family, dining, workload};
 use forkbench_engine::results::{Case, GraphRecord, Status};
 use forkbench_engine::words;
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -58,8 +58,13 @@ pub fn plan(suite: &Suite, flags: &Selection, around: Surroundings) -> Result<Pl
     if flags.said.has(&TRIALS) || flags.said.has(&DURATION) {
         [&BUDGET.0, &PRECISION.0].into_iter().for_each(|key| shared.said.forget(key));
     }
+    // Beside a suite of workloads, `--threads` is theirs and does not ask for semaphores.
+    let mut asking = flags.clone();
+    if shared.said.has(&WORKLOAD) {
+        asking.said.forget(&THREADS);
+    }
     let (wanted, allowed) =
-        (flags.families(around.catalogue, false)?, flags.families(around.catalogue, true)?);
+        (asking.families(around.catalogue, false)?, asking.families(around.catalogue, true)?);
     let mut sweeps: Vec<(&Family, Selection)> = Vec::new();
     let whole = [Selection::default()];
     for group in if suite.groups.is_empty() { &whole } else { &suite.groups[..] } {
@@ -108,6 +113,24 @@ pub fn plan(suite: &Suite, flags: &Selection, around: Surroundings) -> Result<Pl
         .filter(|it| kept.contains(it.key.as_str()))
         .map(|it| (it.key.clone(), record(&it.named)));
     Ok(Plan { graphs: graphs.collect(), cases, settings, used, paths })
+}
+
+/// `said` with each workload by name, and a thread for each core unless it says otherwise. `None` if
+/// it comes to no workload.
+fn with_workloads(said: &Said, around: Surroundings) -> Result<Option<Said>> {
+    let mut named = said.clone();
+    named.forget(&WORKLOAD);
+    for word in if said.has(&WORKLOAD) { said.all(&WORKLOAD) } else { vec!["all".to_owned()] } {
+        around
+            .catalogue
+            .select_workloads(&word)?
+            .into_iter()
+            .try_for_each(|it| named.add(&WORKLOAD, it.into()))?;
+    }
+    if !said.has(&THREADS) {
+        named.add(&THREADS, around.topology.usable_cpus().clamp(2, MOST_THREADS).into())?;
+    }
+    Ok(named.has(&WORKLOAD).then_some(named))
 }
 
 /// Refuses a load that would not be what it says. In a sweep, some cells may come to nothing.
@@ -216,7 +239,13 @@ impl Planner {
             self.used.insert(REFERENCE.key);
         }
         let graphs = if family.has_graph { self.graphs(it)? } else { vec![None] };
-        let mut cells = Sweep::new(&it.said, Parameters::default());
+        let said = if *family == workload::FAMILY {
+            with_workloads(&it.said, around)?
+        } else {
+            Some(it.said.clone())
+        };
+        let Some(said) = said else { return Ok(()) };
+        let mut cells = Sweep::new(&said, Parameters::default());
         (family.sizes)(&mut cells)?;
         family.loads.iter().try_for_each(|load| cells.by(load).map(drop))?;
         ensure!(graphs.len() * cells.drafts.len() * entries.len() <= MOST_CASES, TOO_MANY);

@@ -2,7 +2,7 @@
 
 use super::graphs::{self, GraphSpec};
 use anyhow::{Result, bail, ensure};
-use forkbench_engine::case::keys::{self, ALGO, FAMILY, GRAPH, PIN, REFERENCE};
+use forkbench_engine::case::keys::{self, ALGO, FAMILY, GRAPH, PIN, REFERENCE, WORKLOAD};
 use forkbench_engine::case::{Kind, MOST_THREADS, Place, Said};
 use forkbench_engine::catalogue::Catalogue;
 use forkbench_engine::families::{self, Family};
@@ -25,7 +25,7 @@ pub struct Surroundings<'a> {
     pub topology: &'a Topology,
 }
 
-/// Puts the machine's size in place of `{cores}`, `{2cores}`, `{side}` and `{sweep}`.
+/// Puts the machine's size in place of `{cores}`, `{2cores}`, `{4cores}`, `{side}` and `{sweep}`.
 fn fit_to_machine(text: &str, topology: &Topology) -> String {
     let cores = topology.usable_cpus().clamp(2, MOST_THREADS / 2);
     let doublings = (1..).map(|power| 1usize << power).take_while(|&size| size < cores);
@@ -33,6 +33,7 @@ fn fit_to_machine(text: &str, topology: &Topology) -> String {
         doublings.chain([cores, 2 * cores]).map(|size| size.to_string()).collect();
     text.replace("{cores}", &cores.to_string())
         .replace("{2cores}", &(2 * cores).to_string())
+        .replace("{4cores}", &(4 * cores).min(MOST_THREADS).to_string())
         .replace("{side}", &cores.isqrt().max(2).to_string())
         .replace("{sweep}", &sweep.join(","))
 }
@@ -84,6 +85,9 @@ impl Selection {
         items.into_iter().try_for_each(|item| {
             let item = match key {
                 _ if key == ALGO.key => around.catalogue.select(item).map(|_| item)?,
+                _ if key == WORKLOAD.key => {
+                    around.catalogue.select_workloads(item).map(|_| item)?
+                }
                 _ if key == FAMILY.key => families::find(item)?.name,
                 _ if key == PIN.key => {
                     words::choose("placement", item, &["spread", "compact", "none"])?

@@ -10,8 +10,10 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-pub const BUILT_IN: [(&str, &str); 6] = [
+pub const BUILT_IN: [(&str, &str); 8] = [
     ("quick", include_str!("../../suites/quick.toml")),
+    ("workloads", include_str!("../../suites/workloads.toml")),
+    ("map", include_str!("../../suites/map.toml")),
     ("standard", include_str!("../../suites/standard.toml")),
     ("full", include_str!("../../suites/full.toml")),
     ("speed", include_str!("../../suites/speed.toml")),

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use forkbench_engine::case::Parameters;
-use forkbench_engine::case::keys::{DATA, HOG, LOCKS, MEAL, Meal, PIN, RATE};
+use forkbench_engine::case::keys::{DATA, HOG, LOCKS, MEAL, Meal, PIN, RATE, WORKLOAD};
 use forkbench_engine::machine::topology::Topology;
 use forkbench_engine::results::summary::CPU_TIME_EACH_NS;
 use forkbench_engine::results::{Case, GraphRecord, Status};
@@ -35,7 +35,14 @@ pub fn default_duration(parameters: &Parameters, threads_per_cpu: usize) -> u64 
 pub fn short_duration(parameters: &Parameters, threads_per_cpu: usize) -> u64 {
     let for_slices =
         if parameters.get(&MEAL) == Meal::Spin { threads_per_cpu as u64 * 3 * MS } else { 0 };
-    (10 * MS).max(for_slices).max(40 * cycle(parameters))
+    // Real code feels every change in the speed of a shared core, so its rivals must run closer in time.
+    let least = if parameters.has(&WORKLOAD) { 5 * MS } else { 10 * MS };
+    least.max(for_slices).max(40 * cycle(parameters))
+}
+
+/// The phase with one thread that a workload's `scaling` needs.
+fn one_thread_ns(case: &Case) -> Option<u64> {
+    case.parameters.has(&WORKLOAD).then_some(case.duration_ns / 4)
 }
 
 /// About how long one trial takes: each phase with its warm-up, start and finish.
@@ -51,7 +58,8 @@ pub fn trial_seconds(case: &Case, is_short: bool) -> f64 {
             0.0
         };
     let phases = if is_short { 1.0 } else { 2.0 };
-    phases * (length as f64 + warm_up as f64 + ends) / 1e9 + 0.005
+    let alone = one_thread_ns(case).filter(|_| !is_short).unwrap_or(0);
+    (phases * (length as f64 + warm_up as f64 + ends) + alone as f64) / 1e9 + 0.005
 }
 
 /// The seconds that open-ended cases get when no budget is given.
@@ -72,7 +80,9 @@ pub fn fit(cases: &mut [Case], budget_ns: u64) {
     });
     let open: Vec<&mut Case> = open.collect();
     let first: f64 = open.iter().map(|it| FIRST_FULL as f64 * trial_seconds(it, false)).sum();
-    let scale = (0.5 * budget_ns as f64 / 1e9 / first).min(1.0);
+    // Most rivals of a workload are close, and need the time for short trials.
+    let share = if open.iter().all(|it| it.parameters.has(&WORKLOAD)) { 0.22 } else { 0.5 };
+    let scale = (share * budget_ns as f64 / 1e9 / first).min(1.0);
     for case in open {
         let fitted = (case.duration_ns as f64 * scale) as u64 / MS * MS;
         case.duration_ns = fitted.max(case.short_ns.unwrap_or(0) + MS);
@@ -116,6 +126,7 @@ pub fn request(
         early_ns: case.short_ns.filter(|&short| is_checked && short < case.duration_ns),
         bare_only: false,
         samples_waits: true,
+        one_thread_ns: one_thread_ns(case),
         audit: None,
         seed: 0,
         load_seed: 0,

@@ -2,7 +2,7 @@
 
 use crate::plan::trial_seconds;
 use forkbench_engine::audit::{self, Test};
-use forkbench_engine::case::Place;
+use forkbench_engine::case::{Place, keys::WORKLOAD};
 use forkbench_engine::catalogue::{Catalogue, Entry};
 use forkbench_engine::results::{Case, Status};
 use forkbench_engine::trial::{self, Allowance, Outcome, Request, Setting};
@@ -32,6 +32,8 @@ pub fn plan(cases: &[Case], catalogue: &Catalogue, seconds: f64) -> Vec<Audit> {
         .iter()
         .enumerate()
         .filter(|it| it.1.status == Status::Pending && it.1.checked_ops.is_none())
+        // A workload has its own check, after every phase.
+        .filter(|it| !it.1.parameters.has(&WORKLOAD))
     {
         let key = case.parameters.clone().without(Place::Load).id(
             &case.algorithm,
@@ -79,7 +81,7 @@ pub fn request(trial: Request, seconds: f64, cpus: Vec<usize>) -> Request {
 
 /// The worker's side.
 pub fn perform(entry: &Entry, request: &Request, allowance: Allowance) -> Outcome {
-    let Some(audit) = &entry.audit else { return trial::run(&entry.build, request) };
+    let Some(audit) = &entry.audit else { return trial::run(&|it| entry.cast(it), request) };
     match Setting::new(request, true).and_then(|setting| audit(&setting)) {
         Ok(tests) => {
             let tests: Vec<Test> =

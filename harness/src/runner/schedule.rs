@@ -5,7 +5,7 @@
 //! one gives throughput alone, at a twentieth of the cost.
 
 use crate::plan::{FIRST_FULL, trial_seconds};
-use forkbench_engine::case::Role;
+use forkbench_engine::case::{Role, keys::WORKLOAD};
 use forkbench_engine::results::doubt::{Aim, may_be_fair};
 use forkbench_engine::results::metrics::FAIR;
 use forkbench_engine::results::ranking::{Cell, is_fair};
@@ -16,6 +16,8 @@ use forkbench_engine::statistics::{mean, mean_interval};
 const FULL: (usize, usize) = (3, 9);
 /// The most of a cell's time that further full trials take while short ones are wanted.
 const FULL_SHARE: f64 = 0.33;
+/// Workloads are noisier, and need more of it for their ratios.
+const WORKLOAD_FULL_SHARE: f64 = 0.2;
 /// Trials before a loser is dropped, and before a contender is believed. A few trials can agree
 /// by chance, and stopping on that would make intervals too narrow.
 const LEAST: (usize, usize) = (12, 40);
@@ -108,7 +110,8 @@ pub fn next(cases: &[&Case], aim: Aim, left: f64) -> Option<Round> {
         let count = |case: &Case| case.trials.iter().filter(|it| it.short == is_short).count();
         cases.iter().map(|case| count(case) as f64 * trial_seconds(case, is_short)).sum()
     };
-    let is_full_due = spent(false) <= FULL_SHARE * (spent(false) + spent(true));
+    let share = if cases[0].parameters.has(&WORKLOAD) { WORKLOAD_FULL_SHARE } else { FULL_SHARE };
+    let is_full_due = spent(false) <= share * (spent(false) + spent(true));
     if is_full_due { full.or(short) } else { short.or(full) }
 }
 

@@ -41,7 +41,7 @@ pub fn serve(catalogue: &Catalogue) -> Result<std::convert::Infallible> {
     }
     answer(&match request.audit {
         Some(allowance) => super::audits::perform(entry, &request, allowance),
-        None => trial::run(&entry.build, &request),
+        None => trial::run(&|it| entry.cast(it), &request),
     })
 }
 

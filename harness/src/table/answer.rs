@@ -1,7 +1,7 @@
 //! A cell's result in a few plain sentences, for the table and the report alike.
 
 use super::document::Document;
-use forkbench_engine::case::keys::PIN;
+use forkbench_engine::case::keys::{PIN, WORKLOAD};
 use forkbench_engine::case::{Place, Role};
 use forkbench_engine::console::quoted;
 use forkbench_engine::results::Case;
@@ -217,6 +217,9 @@ fn flags(case: &Case, paths: &Paths) -> Vec<(&'static str, String)> {
     {
         flags.push((it.key, if it.key == PIN.key { case.parameters.get(&PIN) } else { value }));
     }
+    if case.parameters.has(&WORKLOAD) && flags.iter().all(|it| it.0 != PIN.key) {
+        flags.push((PIN.key, case.parameters.get(&PIN)));
+    }
     flags
 }
 
@@ -276,6 +279,7 @@ pub fn of(cell: &Cell, aim: Aim, paths: &Paths) -> Answer {
     let unpaired = "these trials have no rounds, so each case is ranked by its own figures alone.";
     let (open, command) = unsettled(cell, aim, paths).unzip();
     let sentences = [
+        ("Does the lock matter", super::headroom::sentence(cell, aim)),
         ("Fastest", Some(fastest(cell, &leaders))),
         ("Fastest that is fair", has_rivals.then(|| fastest_fair(cell, first))),
         ("Best tail", best_tail(cell, first).filter(|_| has_rivals)),

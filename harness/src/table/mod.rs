@@ -4,6 +4,8 @@ pub mod answer;
 pub mod columns;
 mod document;
 mod grid;
+mod headroom;
+mod rivals;
 pub mod speed;
 mod targets;
 
@@ -76,6 +78,7 @@ pub fn render(run: &Run, style: Style, paths: &answer::Paths) -> String {
         page.heading(2, &format!("What to use for {}: {}", cell.family, cell.title()));
         answer::of(cell, aim, paths).write(&mut page);
     }
+    rivals::add_standings(&mut page, &cells);
     let findings = run.cases.iter().filter(|case| case.status.is_finding()).count();
     if findings > 0 {
         page.gap();

@@ -44,6 +44,9 @@ fn every_algorithm_that_is_not_a_control_keeps_its_promise() {
         data = 2
         writes = "30%"
         [[group]]
+        workload = "all"
+        threads = [1, 3]
+        [[group]]
         graph = "ring:3"
         family = ["dining", "readers-writers", "smokers", "semaphore", "queue", "channel", "lock-table"]
         wait = "adaptive"
@@ -58,10 +61,12 @@ fn every_algorithm_that_is_not_a_control_keeps_its_promise() {
         if case["status"] == "skipped" {
             assert!(case["reason"].as_str().unwrap().starts_with("it needs"), "{case}");
         } else {
+            // A spinlock whose holder is preempted can pass a whole phase without an operation.
+            let is_unobserved = case["metrics"]["observed_throughput"]["value"] == 0.0;
             assert!(
                 case["status"] == "ok"
                     && case["trials"].as_array().unwrap().len() == 1
-                    && case["checked_ops"].is_u64(),
+                    && (case["checked_ops"].is_u64() || is_unobserved),
                 "{case}"
             );
             served.extend(

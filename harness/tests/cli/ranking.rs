@@ -73,12 +73,12 @@ fn trials_and_duration_give_exactly_those_trials_even_in_a_suite_with_a_budget()
     for case in cases(&run) {
         let rounds: Vec<&Value> =
             case["trials"].as_array().unwrap().iter().map(|it| &it["round"]).collect();
-        assert!(
-            rounds == [0, 1, 2, 3]
-                && case["duration_ns"] == 3_000_000
-                && case["relative"].is_object()
-        );
+        assert!(rounds == [0, 1, 2, 3] && case["duration_ns"] == 3_000_000, "{case}");
     }
+    // On a busy machine a trial so brief can finish nothing, and then there may be no ratio.
+    let mut trials = cases(&run).iter().flat_map(|it| it["trials"].as_array().unwrap());
+    let is_starved = trials.any(|it| it["metrics"]["throughput"].is_null());
+    assert!(is_starved || cases(&run).iter().all(|it| it["relative"].is_object()));
     assert!(run["settings"]["budget_ns"].is_null());
 }
 

@@ -115,5 +115,5 @@ fn the_gate_compares_every_family_by_default() {
     let mut families = each(&planned["cases"], "family");
     assert!(families.len() >= 12);
     families.dedup();
-    assert_eq!(families.len(), 7);
+    assert_eq!(families.len(), 8);
 }

@@ -1,6 +1,6 @@
 //! The parameters of one case, in its id and in words.
 
-use super::keys::{self, BACKGROUND, DISTRIBUTION, EAT, HOG, MEAL, Meal, THINK};
+use super::keys::{self, BACKGROUND, DISTRIBUTION, EAT, HOG, MEAL, Meal, THINK, WORKLOAD};
 use super::parameter::{Key, Parameter, Place};
 use crate::units::exact_duration;
 use crate::words::plural;
@@ -117,8 +117,12 @@ impl Parameters {
         })
     }
 
-    /// Every load begins with its meals and thoughts, even if they are nought.
+    /// A loop's load begins with its meals and thoughts, even if they are nought.
     pub fn describe_load(&self) -> String {
+        if self.has(&WORKLOAD) {
+            let words = self.worded(Place::Load).reduce(|text, more| text + ", " + &more);
+            return words.unwrap_or_else(|| "pin spread".to_owned());
+        }
         let [eat, think] = [&EAT, &THINK].map(|key| exact_duration(self.get(key)));
         let verb = if self.get(&MEAL) == Meal::Sleep { "sleep" } else { "eat" };
         self.worded(Place::Load)

@@ -3,13 +3,14 @@
 use super::forks::{GlobalLock, Lock, OrderedLocks, PoliteLocks};
 use super::tables::{InOrder, Politely};
 use crate::audit::{self, Test};
-use crate::case::keys::{PERMITS, SET, WAIT};
+use crate::case::keys::{PERMITS, SET, WAIT, WORKLOAD};
 use crate::case::{Parameter, Parameters, Role};
 use crate::families::lock_table::{self, Taker};
 use crate::families::{Family, channel, dining, queue, readers_writers, semaphore};
 use crate::trial::{Cast, Setting};
 use forkbench::graph::Order;
 use forkbench::{Error, Graph, Options, Seat, Wait};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub const NO_STARVATION: &str = "starvation-free";
@@ -23,7 +24,7 @@ crate::words::keywords! {
     Serves, "graphs" { #[default] All = "all", Rings = "rings", Complete = "complete", Pairs = "pairs" }
 }
 
-type Build = Box<dyn Fn(&Setting) -> Result<Cast, Error>>;
+pub(super) type Build = Box<dyn Fn(&Setting) -> Result<Cast, Error>>;
 type Audit = Box<dyn Fn(&Setting) -> Result<Vec<Test>, Error>>;
 type Condition = fn(&Parameters) -> bool;
 type Threads = fn(&Parameters) -> Result<usize, Error>;
@@ -49,7 +50,9 @@ pub struct Entry {
     pub registered: bool,
     /// Its threads, where they depend on the algorithm and not only on the family.
     pub threads: Option<Threads>,
-    pub build: Build,
+    pub(super) build: Build,
+    /// In the workload family: how it runs each by name, or why it cannot.
+    pub(super) workloads: BTreeMap<String, Result<Build, &'static str>>,
     /// Without one, a brief observed phase with no work stands in.
     pub audit: Option<Audit>,
     /// A quicker hunt, for a lock that can be tried by its own holder.
@@ -90,6 +93,7 @@ impl Entry {
             registered: false,
             threads: None,
             build: Box::new(build),
+            workloads: BTreeMap::new(),
             audit: None,
             probe: None,
         }
@@ -207,8 +211,24 @@ impl Entry {
         Self { serves, ..self }
     }
 
+    /// The threads of one phase.
+    pub fn cast(&self, setting: &Setting) -> Result<Cast, Error> {
+        match self.workloads.get(&setting.parameters.get(&WORKLOAD)) {
+            Some(Ok(build)) => build(setting),
+            Some(Err(reason)) => Err(Error::Unsupported((*reason).to_owned())),
+            None => (self.build)(setting),
+        }
+    }
+
+    pub fn with_role(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+
     /// Why this algorithm cannot run the case, if it cannot.
     pub fn refusal(&self, graph: Option<&Graph>, parameters: &Parameters) -> Option<&'static str> {
+        if let Some(Err(reason)) = self.workloads.get(&parameters.get(&WORKLOAD)) {
+            return Some(reason);
+        }
         if self.locks_forks && graph.is_some_and(|it| it.forks().is_empty()) {
             return Some(
                 "it needs a fork, or it takes no lock; for one lock's cost, take a -global one",

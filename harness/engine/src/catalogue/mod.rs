@@ -4,12 +4,16 @@
 mod adapters;
 mod entry;
 mod forks;
+mod kits;
 mod ours;
 mod peers;
 pub mod registered;
 mod tables;
+mod workloads;
 
 pub use entry::{Entry, Serves};
+pub use kits::KitOf;
+use workloads::KnownWorkload;
 
 use crate::case::Role;
 use crate::words;
@@ -18,15 +22,27 @@ use anyhow::{Result, ensure};
 /// Words that `--algo` takes for sets of algorithms.
 const SETS: [&str; 4] = ["all", "ours", "peers", "registered"];
 
+fn check_spelling(name: &str, what: &str) -> Result<()> {
+    let allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_".contains(c);
+    ensure!(
+        name.starts_with(|c: char| c.is_ascii_alphanumeric()) && name.chars().all(allowed),
+        "`{name}` cannot name {what}; use lower-case letters, digits, - and _"
+    );
+    Ok(())
+}
+
 pub struct Catalogue {
     pub entries: Vec<Entry>,
+    pub workloads: Vec<KnownWorkload>,
 }
 
 impl Catalogue {
     pub fn built_in() -> Self {
         let mut entries: Vec<Entry> = ours::all().into_iter().chain(peers::all()).collect();
         entries.sort_by_key(|it| (crate::families::position(it.family.name), it.role));
-        Self { entries }
+        let mut catalogue = Self { entries, workloads: Vec::new() };
+        catalogue.add_built_in_workloads();
+        catalogue
     }
 
     pub fn find(&self, name: &str) -> Result<&Entry> {
@@ -63,14 +79,16 @@ impl Catalogue {
     }
 
     pub fn check_names(&self) -> Result<()> {
+        for KnownWorkload { name, .. } in &self.workloads {
+            check_spelling(name, "a workload")?;
+            ensure!(
+                !SETS.contains(&&**name) && self.select_workloads(name)?.len() == 1,
+                "the name `{name}` is taken; register the workload under another"
+            );
+        }
         for entry in &self.entries {
             let name = entry.name.as_str();
-            let allowed =
-                |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_".contains(c);
-            ensure!(
-                name.starts_with(|c: char| c.is_ascii_alphanumeric()) && name.chars().all(allowed),
-                "`{name}` cannot name an algorithm; use lower-case letters, digits, - and _"
-            );
+            check_spelling(name, "an algorithm")?;
             ensure!(
                 !SETS.contains(&name)
                     && std::ptr::eq(self.find_in(name, entry.family.name)?, entry),

@@ -137,7 +137,8 @@ pub fn cast<C: Channel>(setting: &Setting) -> Result<Cast, Error> {
         cast.add(Part::Main, Consumer::<C> { receiver, latest, book, is_told: false });
     }
     if setting.observed {
-        cast.reckoning = Some(Box::new(move || (sent.total() != received.total()).then_some(LOST)));
+        cast.reckoning =
+            Some(Box::new(move || (sent.total() != received.total()).then(|| LOST.to_owned())));
     }
     Ok(cast)
 }

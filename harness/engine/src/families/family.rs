@@ -88,6 +88,18 @@ fn is_uneven(case: &Case) -> bool {
     case.parameters.get(&HOG) > 0 || case.parameters.get(&DISTRIBUTION) != Distribution::Fixed
 }
 
+/// Throughput over that of one thread times the cores in use. Where a thread is often asleep, more
+/// threads than cores can be in full use.
+fn scaling(trial: &Trial, case: &Case, cpus: f64) -> Option<f64> {
+    let figure = |name: &str| trial.metrics.get(name).copied();
+    let busy = figure("one_thread_cpu_share").filter(|&it| it < 0.9).unwrap_or(1.0);
+    Some(
+        figure("throughput")?
+            / figure("one_thread_throughput")?
+            / (cpus / busy).min(case.threads as f64),
+    )
+}
+
 impl Family {
     /// The operations a second that the graph, the CPUs and the work would allow if
     /// synchronization were free. `metric` looks up the work really done. No work sets no ceiling.
@@ -124,6 +136,7 @@ impl Family {
         graph: Option<&GraphRecord>,
         cpus: f64,
     ) {
+        trial.metrics.extend(scaling(trial, case, cpus).map(|it| ("scaling".to_owned(), it)));
         let figure = |name: &str| trial.metrics.get(name).copied();
         let Some(throughput) = (self.peak)(&case.parameters, graph).and(figure("throughput"))
         else {

@@ -16,7 +16,7 @@ macro_rules! families {
     };
 }
 
-families!(dining, readers_writers, smokers, semaphore, queue, channel, lock_table);
+families!(dining, readers_writers, smokers, semaphore, queue, channel, lock_table, workload);
 
 pub fn find(name: &str) -> anyhow::Result<&'static Family> {
     let names: Vec<&str> = ALL.iter().map(|it| it.name).collect();

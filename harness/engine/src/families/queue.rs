@@ -140,7 +140,7 @@ pub fn cast<Q: Bounded>(setting: &Setting) -> Cast {
             let (sent, mut received) = (sent.total(), received.total());
             let left = std::iter::from_fn(|| queue.pop()).take(sent.0 as usize + 1);
             left.for_each(|element| received.add(element));
-            (sent != received).then_some(LOST)
+            (sent != received).then(|| LOST.to_owned())
         }));
     }
     cast

@@ -3,12 +3,15 @@
 use super::metrics::FAIR;
 use super::ranking::{Cell, Row, is_fair};
 use super::{Case, Settings};
+use crate::case::keys::WORKLOAD;
 use crate::statistics::Estimate;
 
 const DEFAULT_PRECISION: f64 = 0.03;
 /// A case within this log ratio of the best, which is two thirds, is a contender. The precision
 /// asked of one that is further behind loosens with the square of the gap.
 const REACH: f64 = 0.4;
+/// Nearly all rivals of a workload lie within that, so there it is a tenth.
+const WORKLOAD_REACH: f64 = 0.1;
 
 /// What a run was asked to find out.
 #[derive(Clone, Copy)]
@@ -46,7 +49,8 @@ impl Cell<'_> {
     pub fn slack(&self, row: &Row) -> f64 {
         let rival = self.ranked().find(|it| is_fair(it.case)).filter(|_| may_be_fair(row.case));
         let best = rival.and_then(|it| it.ratio).map_or(1.0, |it| it.value);
-        row.ratio.map_or(1.0, |it| ((best / it.high).ln().max(REACH) / REACH).powi(2))
+        let reach = if row.case.parameters.has(&WORKLOAD) { WORKLOAD_REACH } else { REACH };
+        row.ratio.map_or(1.0, |it| ((best / it.high).ln().max(reach) / reach).powi(2))
     }
 
     /// The factor by which a row's interval must still shrink; at most 1 once it is settled. One

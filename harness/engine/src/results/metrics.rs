@@ -10,7 +10,7 @@ pub fn bigger_is_better(metric: &str) -> Option<bool> {
     match metric {
         "throughput" | "reader_throughput" | "writer_throughput" => Some(true),
         "hog_throughput" | "others_throughput" => Some(true),
-        "jain" | "min_share" | "concurrency" | "efficiency" => Some(true),
+        "jain" | "min_share" | "concurrency" | "efficiency" | "scaling" => Some(true),
         _ if metric.contains("wait_")
             || metric.starts_with("overtakes_")
             || metric.starts_with("delivery_")
@@ -26,7 +26,12 @@ pub fn unit(metric: &str) -> &'static str {
     match metric {
         _ if metric.ends_with("throughput") => "ops/s",
         _ if metric.contains("_ns") => "ns",
-        "jain" | "min_share" | "efficiency" | "rate_sustained" => "ratio",
+        "jain"
+        | "min_share"
+        | "efficiency"
+        | "rate_sustained"
+        | "scaling"
+        | "one_thread_cpu_share" => "ratio",
         _ => "count",
     }
 }

@@ -10,7 +10,7 @@ use std::hint::{black_box, cold_path};
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub const WARMING: u8 = 0;
 pub const TIMED: u8 = 1;
@@ -30,6 +30,8 @@ pub enum Part {
     Main,
     /// It also counts towards figures of its own kind, whose names have this prefix.
     Kind(&'static str),
+    /// As `Kind`, under this name, and it need only be fed like others of its role.
+    Role(&'static str),
     /// It does two kinds of operation, the second of which it sets [aside](Context::aside).
     Mixed([&'static str; 2]),
     /// It serves the others and is not counted. It runs until they turn it away.
@@ -114,6 +116,14 @@ impl Context {
         let stopped = || self.stage.load(Relaxed) == STOPPED;
         let planned = self.pacer.as_mut().and_then(|pacer| pacer.arrive(stopped));
         planned.map(|planned| self.hungry = planned).is_some()
+    }
+
+    /// Sleeps between two operations, which is no part of any wait.
+    #[cold]
+    pub fn idle(&mut self, length: Duration) {
+        let begun = Instant::now();
+        std::thread::sleep(length);
+        self.sampler.since += begun.elapsed();
     }
 
     /// Whether the present operation's wait is timed, in an observed phase.
@@ -230,7 +240,7 @@ fn drive<A: Actor, const OBSERVED: bool>(actor: A, part: Part, context: &mut Con
 }
 
 type Script = Box<dyn FnOnce(&mut Context) + Send>;
-type Reckoning = Box<dyn FnOnce() -> Option<&'static str>>;
+type Reckoning = Box<dyn FnOnce() -> Option<String>>;
 
 /// The threads of one phase.
 #[derive(Default)]
@@ -238,6 +248,8 @@ pub struct Cast {
     pub(super) scripts: Vec<(Part, Script)>,
     /// Looks for a violation once all threads are done.
     pub reckoning: Option<Reckoning>,
+    /// Releases threads that wait for each other. It is called until all are done.
+    pub release: Option<Box<dyn Fn()>>,
     pub lock_bytes: Option<usize>,
     pub counts_overtakes: bool,
     /// Whether its waits cannot be sampled.

@@ -41,10 +41,10 @@ fn merged<'a>(
 }
 
 /// The operations and the waits of each kind, by its prefix.
-fn by_kind(bare: &Phase, observed: &Phase) -> BTreeMap<&'static str, (u64, Histogram)> {
-    let mut kinds: BTreeMap<&str, (u64, Histogram)> = BTreeMap::new();
-    let mut add = |prefix: &'static str, done: u64, waits: &Histogram| {
-        let (sum, all) = kinds.entry(prefix).or_insert_with(|| (0, histogram::new()));
+fn by_kind(bare: &Phase, observed: &Phase) -> BTreeMap<String, (u64, Histogram)> {
+    let mut kinds: BTreeMap<String, (u64, Histogram)> = BTreeMap::new();
+    let mut add = |prefix: &str, done: u64, waits: &Histogram| {
+        let (sum, all) = kinds.entry(prefix.to_owned()).or_insert_with(|| (0, histogram::new()));
         *sum += done;
         *all += waits;
     };
@@ -54,6 +54,7 @@ fn by_kind(bare: &Phase, observed: &Phase) -> BTreeMap<&'static str, (u64, Histo
         };
         match (counted.part, &seen.aside) {
             (Part::Kind(prefix), _) => add(prefix, done, &seen.waits),
+            (Part::Role(name), _) => add(&format!("{name}_"), done, &seen.waits),
             (Part::Mixed([first, second]), Some(aside)) => {
                 let mut rest = seen.waits.clone();
                 rest -= aside;
@@ -70,6 +71,23 @@ fn ops(phase: &Phase) -> Vec<u64> {
     phase.counted().map(|thread| thread.context.operations).collect()
 }
 
+/// The worst that `index` finds among the threads of any one role.
+fn fairness(phase: &Phase, index: fn(&[u64]) -> Option<f64>) -> Option<f64> {
+    let mut roles: BTreeMap<Option<&str>, Vec<u64>> = BTreeMap::new();
+    for thread in phase.counted() {
+        let role = if let Part::Role(name) = thread.part { Some(name) } else { None };
+        roles.entry(role).or_default().push(thread.context.operations);
+    }
+    // A role that did nothing at all was starved.
+    let each = roles.values().map(|ops| index(ops).unwrap_or(0.0));
+    each.reduce(f64::min).filter(|_| phase.operations() > 0)
+}
+
+fn verdict(violation: Option<&String>) -> Outcome {
+    let status = if violation.is_some() { Status::Violation } else { Status::Ok };
+    Outcome { status, reason: violation.cloned(), ..Outcome::default() }
+}
+
 /// A stretch this brief holds too few time slices to say anything of fairness.
 pub fn short(request: &Request, bare: &Phase) -> Outcome {
     let mut metrics = Metrics::default();
@@ -80,11 +98,16 @@ pub fn short(request: &Request, bare: &Phase) -> Outcome {
     Outcome {
         trial: Some(trial),
         pinned: bare.threads.iter().all(|it| it.pinned),
-        ..Outcome::default()
+        ..verdict(bare.violation.as_ref())
     }
 }
 
-pub fn outcome(request: &Request, bare: &Phase, observed: &Phase) -> Outcome {
+pub fn outcome(
+    request: &Request,
+    bare: &Phase,
+    observed: &Phase,
+    alone: Option<&Phase>,
+) -> Outcome {
     let ops = ops(bare);
     let total = Some(bare.operations() as f64).filter(|&total| total > 0.0);
     let waits = merged(observed.counted(), |seen| &seen.waits);
@@ -94,8 +117,15 @@ pub fn outcome(request: &Request, bare: &Phase, observed: &Phase) -> Outcome {
         .put("observed_throughput", total.map(|_| observed.operations() as f64 / observed.seconds));
     let early = bare.counted().map(|thread| thread.context.early_operations).sum::<u64>();
     metrics.put("early_throughput", bare.early_seconds.map(|seconds| early as f64 / seconds));
-    metrics.put("jain", jain(&ops));
-    metrics.put("min_share", min_share(&ops));
+    metrics.put("jain", fairness(bare, jain));
+    metrics.put("min_share", fairness(bare, min_share));
+    if let Some(alone) = alone.filter(|it| it.operations() > 0) {
+        metrics.put("one_thread_throughput", Some(alone.operations() as f64 / alone.seconds));
+        metrics.put(
+            "one_thread_cpu_share",
+            alone.usage.map(|it| it.cpu_ns as f64 / 1e9 / alone.seconds),
+        );
+    }
     metrics.put_waits("", &waits);
     metrics.put("unfinished_waits", Some(observed.unfinished as f64));
 
@@ -106,7 +136,7 @@ pub fn outcome(request: &Request, bare: &Phase, observed: &Phase) -> Outcome {
     let per_second = |done: u64| total.map(|_| done as f64 / bare.seconds);
     for (prefix, (done, waits)) in by_kind(bare, observed) {
         metrics.put(&format!("{prefix}throughput"), per_second(done));
-        metrics.put_waits(prefix, &waits);
+        metrics.put_waits(&prefix, &waits);
     }
     let hogs = usize::from(request.parameters.get(&HOG) > 0);
     if hogs > 0 {
@@ -166,10 +196,7 @@ pub fn outcome(request: &Request, bare: &Phase, observed: &Phase) -> Outcome {
     );
     metrics.put("think_actual_ns", thought);
 
-    let violation = observed.violation.or(bare.violation);
     Outcome {
-        status: if violation.is_some() { Status::Violation } else { Status::Ok },
-        reason: violation.map(str::to_owned),
         trial: Some(Trial {
             ops,
             seconds: bare.seconds,
@@ -181,5 +208,6 @@ pub fn outcome(request: &Request, bare: &Phase, observed: &Phase) -> Outcome {
         checked_ops: observed.operations(),
         lock_bytes: bare.lock_bytes,
         pinned: bare.threads.iter().chain(&observed.threads).all(|thread| thread.pinned),
+        ..verdict(observed.violation.as_ref().or(bare.violation.as_ref()))
     }
 }

@@ -64,8 +64,14 @@ pub fn run(build: Build, request: &Request) -> Outcome {
         if request.bare_only {
             return Ok(measure::short(request, &bare));
         }
+        let alone = request.one_thread_ns.and_then(|duration_ns| {
+            let (early_ns, warm_up_ns) = (None, None);
+            let alone =
+                Request { threads: 1, duration_ns, early_ns, warm_up_ns, ..request.clone() };
+            run_phase(build, &alone, false).ok()
+        });
         let observed = run_phase(build, request, true)?;
-        Ok(measure::outcome(request, &bare, &observed))
+        Ok(measure::outcome(request, &bare, &observed, alone.as_ref()))
     };
     both().unwrap_or_else(|failure| *failure)
 }

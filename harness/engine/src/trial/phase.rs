@@ -20,7 +20,7 @@ use std::time::{Duration, Instant};
 const STACK: usize = 1 << 20;
 /// Generous for one time slice of the scheduler.
 const SLICE: Duration = Duration::from_millis(25);
-const TICK: Duration = Duration::from_millis(50);
+const TICK: Duration = Duration::from_millis(2);
 
 pub struct Finished {
     pub part: Part,
@@ -37,7 +37,7 @@ pub struct Phase {
     pub usage: Option<Usage>,
     /// Waits still open when the phase was stopped, and arrivals not yet begun.
     pub unfinished: u64,
-    pub violation: Option<&'static str>,
+    pub violation: Option<String>,
     pub lock_bytes: Option<usize>,
     pub counts_overtakes: bool,
 }
@@ -169,7 +169,7 @@ pub fn run(cast: Cast, request: &Request, observed: bool) -> Result<Phase, Box<O
     let stopped = *window.closed.get_or_init(Instant::now);
     let after = os::usage();
 
-    let mut threads = collect(&finished, count, request)?;
+    let mut threads = collect(&finished, count, request, cast.release.as_deref())?;
     // A lock that numbers its threads gets the numbers back before the next phase.
     handles.into_iter().for_each(|it| drop(it.join()));
     let unfinished = threads.iter_mut().map(|thread| settle(&mut thread.context, stopped)).sum();
@@ -180,7 +180,7 @@ pub fn run(cast: Cast, request: &Request, observed: bool) -> Result<Phase, Box<O
         early_seconds: early.map(|begun| (started - begun).as_secs_f64()),
         usage: after.zip(before).map(|(after, before)| after.since(before)),
         unfinished,
-        violation: seen_violation.or_else(|| cast.reckoning?()),
+        violation: seen_violation.map(str::to_owned).or_else(|| cast.reckoning?()),
         lock_bytes: cast.lock_bytes,
         counts_overtakes: cast.counts_overtakes,
     })
@@ -192,12 +192,14 @@ fn collect(
     finished: &Receiver<(usize, Finished)>,
     count: usize,
     request: &Request,
+    release: Option<&dyn Fn()>,
 ) -> Result<Vec<Finished>, Box<Outcome>> {
     let work = Duration::from_nanos(request.parameters.longest_ns());
     let grace = Duration::from_secs(3) + (2 * work + 2 * SLICE) * request.threads_per_cpu() as u32;
     let mut threads: Vec<(usize, Finished)> = Vec::with_capacity(count);
     let mut silence = Duration::ZERO;
     while threads.len() < count {
+        release.iter().for_each(|release| release());
         match finished.recv_timeout(TICK) {
             Ok(thread) => {
                 threads.push(thread);

@@ -29,6 +29,8 @@ pub struct Request {
     pub bare_only: bool,
     /// Whether a loop with no work may time only some of its waits.
     pub samples_waits: bool,
+    /// Adds a bare phase of this length with one thread.
+    pub one_thread_ns: Option<u64>,
     /// Asks for the algorithm's audit, in place of a trial.
     pub audit: Option<Allowance>,
     pub seed: u64,

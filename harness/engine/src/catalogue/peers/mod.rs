@@ -32,5 +32,6 @@ peers!(
     concurrent_queue,
     crossfire,
     flume,
-    rtrb
+    rtrb,
+    saa
 );

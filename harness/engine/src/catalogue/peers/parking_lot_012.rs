@@ -3,7 +3,7 @@
 use crate::catalogue::entry::Entry;
 use parking_lot_012::{Mutex, RwLock};
 
-const EVENTUALLY_FAIR: &str = "hands over to a sleeper every 0.5 ms on average";
+pub const EVENTUALLY_FAIR: &str = "hands over to a sleeper every 0.5 ms on average";
 
 pub fn entries() -> Vec<Entry> {
     let mut entries =

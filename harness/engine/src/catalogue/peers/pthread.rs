@@ -1,33 +1,33 @@
-//! The C library's mutex, readers-writers lock and semaphore, with default attributes.
+//! The C library's mutex, readers-writers lock, condition variable and semaphore, with default attributes.
 //!
 //! None may move once it has been used, and none does: the families place a lock before they use it.
 
 use crate::catalogue::entry::{Entry, SYSTEM};
-use crate::catalogue::forks::{GlobalLock, Lock};
+use crate::catalogue::forks::GlobalLock;
 use crate::catalogue::tables::InOrder;
-use crate::families::readers_writers::ReadWrite;
+use lock_api_04::{GuardNoSend, MutexGuard, RawMutex, RawRwLock};
 use std::cell::UnsafeCell;
 
 pub fn entries() -> Vec<Entry> {
     let entries = vec![
-        Entry::table::<InOrder<Mutex>>("pthread-ordered", SYSTEM),
-        Entry::dining("pthread-global", SYSTEM, GlobalLock::<Mutex>::seats),
-        Entry::rw_lock("pthread-rwlock", SYSTEM, |_| RwLock::default()),
+        Entry::table::<InOrder<lock_api_04::Mutex<Mutex, ()>>>("pthread-ordered", SYSTEM),
+        Entry::dining("pthread-global", SYSTEM, GlobalLock::<lock_api_04::Mutex<Mutex, ()>>::seats),
+        Entry::rw_lock("pthread-rwlock", SYSTEM, |_| lock_api_04::RwLock::<RwLock, ()>::new(())),
         #[cfg(target_os = "linux")]
         Entry::semaphore("posix-semaphore", SYSTEM, |permits, _| Semaphore::new(permits)),
     ];
     entries.into_iter().map(|entry| Entry { version: Some(library()), ..entry }).collect()
 }
 
-fn library() -> String {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: glibc gives a static string that ends in a nought.
-    return format!(
-        "glibc {}",
-        unsafe { std::ffi::CStr::from_ptr(libc::gnu_get_libc_version()) }.to_string_lossy()
-    );
-    #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-    "the C library".to_owned()
+pub fn library() -> String {
+    cfg_select! {
+        all(target_os = "linux", target_env = "gnu") => {
+            // SAFETY: glibc gives a static string that ends in a nought.
+            let version = unsafe { std::ffi::CStr::from_ptr(libc::gnu_get_libc_version()) };
+            format!("glibc {}", version.to_string_lossy())
+        }
+        _ => "the C library".to_owned(),
+    }
 }
 
 /// An object that only the C library looks into.
@@ -39,7 +39,7 @@ unsafe impl<T> Send for Opaque<T> {}
 unsafe impl<T> Sync for Opaque<T> {}
 
 impl<T> Opaque<T> {
-    fn new(value: T) -> Self {
+    const fn new(value: T) -> Self {
         Self(UnsafeCell::new(value))
     }
 
@@ -54,80 +54,99 @@ impl<T> Opaque<T> {
     }
 }
 
-/// Unlocks when dropped. It is made only by the thread that has just locked, and cannot be sent.
-struct Held<'a, T>(
-    &'a Opaque<T>,
-    unsafe extern "C" fn(*mut T) -> libc::c_int,
-    std::marker::PhantomData<*mut T>,
-);
-
-impl<T> Drop for Held<'_, T> {
-    #[inline]
-    fn drop(&mut self) {
-        // SAFETY: this thread holds the lock.
-        unsafe { self.0.call(self.1) };
-    }
-}
-
 pub struct Mutex(Opaque<libc::pthread_mutex_t>);
 
-impl Mutex {
-    #[inline]
-    fn held(&self) -> impl Sized {
-        Held(&self.0, libc::pthread_mutex_unlock, std::marker::PhantomData)
-    }
-}
-
-impl Lock for Mutex {
-    fn new() -> Self {
-        Self(Opaque::new(libc::PTHREAD_MUTEX_INITIALIZER))
-    }
+// SAFETY: POSIX promises exclusion, and the guard stays on its thread.
+unsafe impl RawMutex for Mutex {
+    const INIT: Self = Self(Opaque::new(libc::PTHREAD_MUTEX_INITIALIZER));
+    type GuardMarker = GuardNoSend;
 
     #[inline]
-    fn hold(&self) -> impl Sized {
-        // SAFETY: a seat never takes a lock that it holds.
+    fn lock(&self) {
+        // SAFETY: a default mutex deadlocks if its holder locks it again.
         assert!(unsafe { self.0.call(libc::pthread_mutex_lock) });
-        self.held()
     }
 
     #[inline]
-    fn try_hold(&self) -> Option<impl Sized> {
+    fn try_lock(&self) -> bool {
         // SAFETY: trying is allowed in any state.
-        unsafe { self.0.call(libc::pthread_mutex_trylock) }.then(|| self.held())
+        unsafe { self.0.call(libc::pthread_mutex_trylock) }
+    }
+
+    #[inline]
+    unsafe fn unlock(&self) {
+        // SAFETY: this thread holds the lock.
+        unsafe { self.0.call(libc::pthread_mutex_unlock) };
     }
 }
 
 pub struct RwLock(Opaque<libc::pthread_rwlock_t>);
 
-impl Default for RwLock {
-    fn default() -> Self {
-        Self(Opaque::new(libc::PTHREAD_RWLOCK_INITIALIZER))
+// SAFETY: as for the mutex.
+unsafe impl RawRwLock for RwLock {
+    const INIT: Self = Self(Opaque::new(libc::PTHREAD_RWLOCK_INITIALIZER));
+    type GuardMarker = GuardNoSend;
+
+    #[inline]
+    fn lock_shared(&self) {
+        // SAFETY: if this thread is writing, the call deadlocks or fails.
+        assert!(unsafe { self.0.call(libc::pthread_rwlock_rdlock) });
+    }
+
+    fn try_lock_shared(&self) -> bool {
+        // SAFETY: trying is allowed in any state.
+        unsafe { self.0.call(libc::pthread_rwlock_tryrdlock) }
+    }
+
+    #[inline]
+    unsafe fn unlock_shared(&self) {
+        // SAFETY: this thread holds the lock.
+        unsafe { self.0.call(libc::pthread_rwlock_unlock) };
+    }
+
+    #[inline]
+    fn lock_exclusive(&self) {
+        // SAFETY: if this thread holds the lock, the call deadlocks or fails.
+        assert!(unsafe { self.0.call(libc::pthread_rwlock_wrlock) });
+    }
+
+    fn try_lock_exclusive(&self) -> bool {
+        // SAFETY: trying is allowed in any state.
+        unsafe { self.0.call(libc::pthread_rwlock_trywrlock) }
+    }
+
+    #[inline]
+    unsafe fn unlock_exclusive(&self) {
+        // SAFETY: this thread holds the lock.
+        unsafe { self.0.call(libc::pthread_rwlock_unlock) };
     }
 }
 
-impl RwLock {
-    #[inline]
-    fn with(
-        &self,
-        lock: unsafe extern "C" fn(*mut libc::pthread_rwlock_t) -> libc::c_int,
-        body: impl FnOnce(),
-    ) {
-        // SAFETY: a reader or writer never takes the lock while it holds it.
-        assert!(unsafe { self.0.call(lock) });
-        let _held = Held(&self.0, libc::pthread_rwlock_unlock, std::marker::PhantomData);
-        body();
-    }
-}
+pub struct Condvar(Opaque<libc::pthread_cond_t>);
 
-impl ReadWrite for RwLock {
-    #[inline]
-    fn reading(&self, body: impl FnOnce()) {
-        self.with(libc::pthread_rwlock_rdlock, body);
+impl Condvar {
+    pub(in crate::catalogue) fn new() -> Self {
+        Self(Opaque::new(libc::PTHREAD_COND_INITIALIZER))
     }
 
     #[inline]
-    fn writing(&self, body: impl FnOnce()) {
-        self.with(libc::pthread_rwlock_wrlock, body);
+    pub(in crate::catalogue) fn wait<T>(&self, guard: &mut MutexGuard<'_, Mutex, T>) {
+        // SAFETY: the guard shows that this thread holds the mutex, as it does again afterwards.
+        unsafe {
+            libc::pthread_cond_wait(self.0.0.get(), MutexGuard::mutex(guard).raw().0.0.get())
+        };
+    }
+
+    #[inline]
+    pub(in crate::catalogue) fn notify_one(&self) {
+        // SAFETY: signalling is allowed in any state.
+        unsafe { self.0.call(libc::pthread_cond_signal) };
+    }
+
+    #[inline]
+    pub(in crate::catalogue) fn notify_all(&self) {
+        // SAFETY: signalling is allowed in any state.
+        unsafe { self.0.call(libc::pthread_cond_broadcast) };
     }
 }
 
