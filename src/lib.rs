@@ -1,6 +1,6 @@
 //! Fair locks, and the classic synchronization algorithms, built from atomics and futex waits.
 //!
-//! A program takes [`Mutex`] or [`RwLock`], and [`lock_all`] for several mutexes at once.
+//! A program takes [`Mutex`], [`RwLock`] and [`Condvar`], and [`lock_all`] for several mutexes at once.
 //!
 //! A *philosopher* is a thread and a vertex of a conflict [`Graph`]; a *fork* is an edge.
 //! An algorithm turns a graph into one [`Seat`] for each philosopher, and neighbours never
@@ -36,7 +36,11 @@ mod sync;
 
 pub use error::Error;
 pub use graph::Graph;
-pub use lock::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard, lock_all};
+pub use lock::{
+    Condvar, MappedMutexGuard, MappedRwLockReadGuard, MappedRwLockWriteGuard, Mutex, MutexGuard,
+    RawCondvar, RawMutex, RawRwLock, RwLock, RwLockReadGuard, RwLockUpgradableReadGuard,
+    RwLockWriteGuard, WaitTimeoutResult, lock_all,
+};
 pub use lock_api;
 pub use options::Options;
 pub use seat::Seat;

@@ -3,20 +3,12 @@
 #[allow(dead_code)]
 mod common;
 
-use common::within_deadline;
+use common::{on_threads, until, within_deadline};
 use forkbench::{Error, Mutex, RwLock, lock_all};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
-
-fn on_threads(count: usize, body: impl Fn(usize) + Sync) {
-    let body = &body;
-    thread::scope(|scope| {
-        let all: Vec<_> = (0..count).map(|me| scope.spawn(move || body(me))).collect();
-        all.into_iter().for_each(|it| it.join().unwrap());
-    });
-}
 
 #[test]
 fn a_mutex_is_eight_bytes_and_counts_rightly_at_every_pace() {
@@ -65,7 +57,7 @@ fn one_who_relocks_at_once_after_each_long_hold_lets_the_others_in() {
 }
 
 #[test]
-fn readers_never_see_half_a_write_at_any_mix_or_with_more_threads_than_slots() {
+fn readers_never_see_half_a_write_at_any_mix() {
     within_deadline(|| {
         for (threads, turns, period) in [(4, 40_000, 2), (4, 40_000, 100), (150, 300, 150)] {
             let pair = RwLock::new((0, 0));
@@ -91,37 +83,82 @@ fn readers_never_see_half_a_write_at_any_mix_or_with_more_threads_than_slots() {
 }
 
 #[test]
-fn tries_answer_alike_before_and_after_a_run_of_reads() {
-    for reads in [0, 1000] {
-        let lock = RwLock::new(());
-        (0..reads).for_each(|_| drop(lock.read()));
-        let state = || {
-            let (is_locked, is_written) = (lock.is_locked(), lock.is_locked_exclusive());
-            let can_write = lock.try_write().is_some();
-            (is_locked, is_written, can_write, lock.try_read().is_some())
-        };
-        let (one, other) = (lock.read(), lock.read());
-        assert_eq!(state(), (true, false, false, true));
-        drop(other);
-        assert_eq!([state(), state()], [(true, false, false, true); 2]);
-        drop(one);
-        assert_eq!(state(), (false, false, true, true));
-        let _writing = lock.write();
-        assert_eq!(state(), (true, true, false, false));
-    }
+fn a_readers_writers_lock_is_eight_bytes_and_its_tries_tell_the_truth() {
+    assert_eq!(size_of::<RwLock<()>>(), 8);
+    let lock = RwLock::new(());
+    let state = || {
+        let (is_locked, is_written) = (lock.is_locked(), lock.is_locked_exclusive());
+        let can_write = lock.try_write().is_some();
+        (is_locked, is_written, can_write, lock.try_read().is_some())
+    };
+    let (one, other) = (lock.read(), lock.read());
+    assert_eq!(state(), (true, false, false, true));
+    drop(other);
+    assert_eq!([state(), state()], [(true, false, false, true); 2]);
+    drop(one);
+    assert_eq!(state(), (false, false, true, true));
+    let _writing = lock.write();
+    assert_eq!(state(), (true, true, false, false));
 }
 
 #[test]
-fn a_leaked_read_guard_does_not_haunt_a_new_lock_at_the_same_address() {
+fn try_read_never_fails_while_only_readers_hold_the_lock() {
     within_deadline(|| {
-        let mut lock = RwLock::new(());
-        for _ in 0..2 {
-            (0..1000).for_each(|_| drop(lock.read()));
-            drop(lock.write());
-            (0..1000).for_each(|_| drop(lock.read()));
-            std::mem::forget(lock.read());
-            assert!(lock.try_write().is_none());
-            lock = RwLock::new(());
+        let (lock, is_done) = (RwLock::new(()), AtomicBool::new(false));
+        (0..1000).for_each(|_| drop(lock.read()));
+        let _reading = lock.read();
+        on_threads(2, |me| match me {
+            0 => {
+                let failures = (0..2_000_000).filter(|_| lock.try_read().is_none()).count();
+                is_done.store(true, Relaxed);
+                assert_eq!(failures, 0);
+            }
+            _ => {
+                while !is_done.load(Relaxed) {
+                    assert!(lock.try_write().is_none());
+                }
+            }
+        });
+    });
+}
+
+#[test]
+fn a_writer_that_waits_for_readers_keeps_new_ones_out() {
+    within_deadline(|| {
+        let lock = RwLock::new(());
+        (0..1000).for_each(|_| drop(lock.read()));
+        thread::scope(|scope| {
+            let _reading = (lock.read(), lock.read());
+            scope.spawn(|| drop(lock.write()));
+            scope.spawn(|| until(|| lock.try_read().is_none())).join().unwrap();
+            assert!(!lock.is_locked_exclusive());
+        });
+    });
+}
+
+#[test]
+fn a_set_cannot_deadlock_with_threads_that_nest_in_any_one_order() {
+    within_deadline(|| {
+        for order in [&[1, 0][..], &[2, 1, 0], &[1, 2, 0], &[2, 0, 3, 1]] {
+            let (all, is_done) = ([(); 4].map(Mutex::new), AtomicBool::new(false));
+            let nested: Vec<&Mutex<()>> = order.iter().map(|&it| &all[it]).collect();
+            let hold = |set: &[&Mutex<()>]| {
+                let take = |it| (Mutex::lock(it), thread::sleep(Duration::from_micros(20)));
+                drop(Vec::from_iter(set.iter().copied().map(take)));
+            };
+            on_threads(3, |me| {
+                while !is_done.load(Relaxed) {
+                    match me {
+                        0 => hold(&nested),
+                        1 => hold(&nested[nested.len() - 1..]),
+                        _ => {
+                            let pause = || thread::sleep(Duration::from_micros(300));
+                            (0..20).for_each(|_| drop((pause(), lock_all(&nested).unwrap())));
+                            is_done.store(true, Relaxed);
+                        }
+                    }
+                }
+            });
         }
     });
 }

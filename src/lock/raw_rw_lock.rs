@@ -1,252 +1,261 @@
-//! A readers-writers lock made of a mutex, a count of readers and a table of them.
-//!
-//! **Exclusion.** A writer takes the gate and then finds the count at nought. A reader adds itself
-//! to the count and then finds the gate open, or holds the gate while it adds. After a run of reads
-//! the lock is *biased*: a reader fills its slot and then finds the bias still on, and a writer
-//! turns the bias off and then finds no such slot. All those accesses are `SeqCst`, so of each pair
-//! one sees the other. Only a counted reader turns the bias on, so a writer that waits for the
-//! count first cannot miss it.
-//!
-//! **No starvation.** A reader that is refused goes through the gate as a writer does, and the
-//! gate starves nobody. Once a writer holds it, only those already inside are waited for.
+//! The readers-writers lock, in lock_api's terms.
 
-use super::contention;
-use super::raw_mutex::RawMutex;
-use super::slots::{self, Slot};
-use crate::sync::backend::{MODELLED, spin, zero_u32, zero_u64};
-use crate::sync::{AtomicU32, AtomicU64, Futex, Naps, Relaxed, Release, SeqCst};
-use lock_api::GuardNoSend;
-
-const READER: u64 = 1;
-const READ: u64 = 1 << 32;
-/// Leaked guards must not carry the count over into the reads.
-const MOST_READERS: u32 = 1 << 31;
-const BIASED: u64 = 1;
-/// Reads in a row that bias the lock. They outweigh the writer's search of the table.
-const RUN: u32 = if MODELLED { 1 } else { 24 };
-
-/// A writer's polls before it sleeps: about as long as a sleep and a wake-up.
-const POLLS: u32 = if MODELLED { 1 } else { 32 };
+use super::word::{READER, READERS, UPGRADABLE, WRITER, Word};
+use crate::sync::{Deadline, prefetch};
+use lock_api::{GuardNoSend, RawRwLock as _, RawRwLockUpgrade as _};
+use std::time::{Duration, Instant};
 
 /// The lock of a [`RwLock`](super::RwLock), for use with [`lock_api`].
 #[derive(Debug)]
-pub struct RawRwLock {
-    gate: RawMutex,
-    /// A wrapping count of counted reads, above the number that are going on.
-    readers: AtomicU64,
-    /// The lock's name in the table, or nought until it needs one, with `BIASED`.
-    bias: AtomicU64,
-    /// The count of reads at the last write.
-    written_at: AtomicU32,
-    /// One while a writer sleeps for readers. Those in slots leave by a plain store and can miss
-    /// it, so its sleeps have a time limit.
-    bell: Futex,
-}
+pub struct RawRwLock(Word);
 
-/// How a reader holds a [`RawRwLock`].
-pub struct ReadToken(Option<Slot>, GuardNoSend);
+/// Shows that a thread is reading under a [`RawRwLock`].
+#[derive(Default)]
+pub struct ReadToken(std::marker::PhantomData<GuardNoSend>);
 
 impl std::fmt::Debug for ReadToken {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_tuple("ReadToken").field(&self.0).finish()
+        f.write_str("ReadToken")
     }
+}
+
+fn left_until(end: Instant) -> Duration {
+    end.saturating_duration_since(Instant::now())
 }
 
 impl RawRwLock {
     #[inline]
-    fn try_slot(&self) -> Option<Slot> {
-        let bias = Some(self.bias.load(Relaxed)).filter(|it| it & BIASED != 0)?;
-        let slot = Slot::fill(bias)?;
-        if self.bias.load(SeqCst) == bias {
-            return Some(slot);
-        }
-        self.leave(Some(slot));
-        None
-    }
-
-    #[inline]
-    fn try_counted(&self) -> bool {
-        let before = self.count_in();
-        if self.gate.look(SeqCst).is_held() {
-            self.leave(None);
-            return false;
-        }
-        if ((before / READ) as u32).wrapping_sub(self.written_at.load(Relaxed)) >= RUN {
-            self.lean_to_readers();
-        }
-        true
-    }
-
-    #[inline]
-    fn count_in(&self) -> u64 {
-        let before = self.readers.fetch_add(READ + READER, SeqCst);
-        if before as u32 >= MOST_READERS {
-            self.leave(None);
-            panic!("a lock cannot have over {MOST_READERS} readers");
-        }
-        before
+    fn take(&self, claim: u32, limit: Option<Duration>) -> bool {
+        // Without this, the cache line would be fetched once to read it and again to write it.
+        prefetch(self);
+        self.0.try_take(claim) || self.0.take(claim, limit.map(Deadline::after).as_ref())
     }
 
     #[cold]
-    fn read_through_gate(&self) {
-        contention::take(&self.gate, Some(&self.readers));
-        crate::seat::finally(|| self.count_in(), || self.gate.release());
+    fn write(&self, limit: Option<Duration>) -> bool {
+        let deadline = limit.map(Deadline::after);
+        self.0.take(WRITER, deadline.as_ref()) && self.drain_or_keep(0, deadline.as_ref())
     }
 
-    /// For a counted reader. The bias passes on what that reader has seen of the last write.
-    #[cold]
-    fn lean_to_readers(&self) {
-        self.written_at.store((self.readers.load(Relaxed) / READ) as u32, Relaxed);
-        // Unseen: the fences that loom puts beside both readers' `SeqCst` accesses pass it on too.
-        let _already = self.bias.try_update(Release, Relaxed, |bias| match bias {
-            0 => Some(slots::fresh_name() | BIASED),
-            _ => (bias & BIASED == 0).then_some(bias | BIASED),
-        });
-    }
-
-    #[inline]
-    fn leave(&self, slot: Option<Slot>) {
-        match slot {
-            Some(slot) => slot.empty(),
-            None => _ = self.readers.fetch_sub(READER, Release),
+    fn drain_or_keep(&self, kept: u32, deadline: Option<&Deadline>) -> bool {
+        let is_alone = self.0.drain(deadline);
+        if !is_alone {
+            self.0.release(WRITER, kept, false);
         }
-        if self.bell.load(Relaxed) != 0 {
-            self.ring();
-        }
-    }
-
-    #[cold]
-    fn ring(&self) {
-        if self.bell.swap(0, Relaxed) != 0 {
-            self.bell.wake_one();
-        }
-    }
-
-    /// For the holder of the gate.
-    #[inline]
-    fn is_plainly_unread(&self) -> bool {
-        let readers = self.readers.load(SeqCst);
-        self.written_at.store((readers / READ) as u32, Relaxed);
-        readers as u32 == 0 && self.bias.load(Relaxed) & BIASED == 0
-    }
-
-    /// For the holder of the gate: whether the readers are gone, given a way to `wait` for each
-    /// kind that may give up.
-    #[cold]
-    fn clear(&self, wait: impl Fn(&dyn Fn() -> bool) -> bool) -> bool {
-        // Unseen: loom has fenced already for the same load in `is_plainly_unread`.
-        if !wait(&|| self.readers.load(SeqCst) as u32 == 0) {
-            return false;
-        }
-        let bias = self.bias.load(Relaxed);
-        if bias & BIASED == 0 {
-            return true;
-        }
-        self.bias.store(bias - BIASED, SeqCst);
-        let is_clear = wait(&|| !slots::any_holds(bias));
-        if !is_clear {
-            // Unseen: it passes on the last write, as does loom's fence for the store above.
-            self.bias.store(bias, Release);
-        }
-        is_clear
-    }
-
-    fn has_readers(&self) -> bool {
-        self.readers.load(Relaxed) as u32 != 0 || slots::any_holds(self.bias.load(Relaxed) | BIASED)
-    }
-
-    fn wait_until(&self, is_done: &dyn Fn() -> bool) -> bool {
-        let mut naps = Naps::new();
-        loop {
-            for poll in 0..POLLS {
-                if is_done() {
-                    return true;
-                }
-                spin(1 << (poll / 6).min(3));
-            }
-            self.bell.swap(1, Relaxed);
-            if !is_done() {
-                self.bell.nap(1, naps.next());
-            }
-            self.bell.store(0, Relaxed);
-        }
+        is_alone
     }
 }
 
-// SAFETY: the module's comment shows that a writer is alone. A reader acquires the last write
-// from the gate or the bias, and a writer acquires the reads from the count and the slots.
+// SAFETY: `Word` shows that a writer is alone once it has drained the readers.
 unsafe impl lock_api::RawRwLock for RawRwLock {
-    const INIT: Self = Self {
-        gate: <RawMutex as lock_api::RawMutex>::INIT,
-        readers: zero_u64(),
-        bias: zero_u64(),
-        written_at: zero_u32(),
-        bell: Futex::zero(),
-    };
+    const INIT: Self = Self(Word::new());
 
     type SharedGuard = ReadToken;
     type ExclusiveGuard = GuardNoSend;
 
     #[inline]
     fn lock_shared(&self) -> ReadToken {
-        let slot = self.try_slot();
-        if slot.is_none() && !self.try_counted() {
-            self.read_through_gate();
-        }
-        ReadToken(slot, GuardNoSend::new())
+        self.take(READER, None);
+        ReadToken::default()
     }
 
     #[inline]
     fn try_lock_shared(&self) -> Option<ReadToken> {
-        let slot = self.try_slot();
-        // Without the first look, failing tries could keep the count from ever reading nought.
-        let is_in = slot.is_some() || !self.gate.look(Relaxed).is_held() && self.try_counted();
-        is_in.then(|| ReadToken(slot, GuardNoSend::new()))
+        self.0.try_take(READER).then(ReadToken::default)
     }
 
     #[inline]
-    unsafe fn unlock_shared(&self, token: ReadToken) {
-        self.leave(token.0);
+    unsafe fn unlock_shared(&self, _: ReadToken) {
+        self.0.release_reader();
     }
 
     #[inline]
     fn lock_exclusive(&self) -> GuardNoSend {
-        if !self.gate.try_take(SeqCst) {
-            contention::take(&self.gate, Some(&self.readers));
-        }
-        if !self.is_plainly_unread() {
-            self.clear(|is_done| self.wait_until(is_done));
+        if !self.0.take_idle() {
+            self.write(None);
         }
         GuardNoSend::new()
     }
 
     #[inline]
     fn try_lock_exclusive(&self) -> Option<GuardNoSend> {
-        // Taking the gate in vain would turn readers away.
-        if self.readers.load(Relaxed) as u32 != 0 || !self.gate.try_take(SeqCst) {
-            return None;
-        }
-        let is_in = self.is_plainly_unread() || self.clear(|is_done| is_done());
-        if !is_in {
-            self.gate.release();
-        }
-        is_in.then(GuardNoSend::new)
+        self.0.try_take_alone(0).then(GuardNoSend::new)
     }
 
     #[inline]
     unsafe fn unlock_exclusive(&self, _: GuardNoSend) {
-        self.gate.release();
+        self.0.release_writer();
     }
 
     fn is_locked(&self) -> bool {
-        self.gate.look(Relaxed).is_held() || self.has_readers()
+        self.0.has(WRITER | UPGRADABLE | READERS)
     }
 
     fn is_locked_exclusive(&self) -> bool {
-        self.gate.look(Relaxed).is_held() && !self.has_readers()
+        self.0.has(WRITER) && !self.0.has(READERS)
     }
 }
 
-#[cfg(all(test, not(any(forkbench_loom, forkbench_shuttle))))]
-#[path = "rw_lock_tests.rs"]
-mod tests;
+// SAFETY: as above.
+unsafe impl lock_api::RawRwLockFair for RawRwLock {
+    /// A writer that waits for readers has the lock next in any case.
+    #[inline]
+    unsafe fn unlock_shared_fair(&self, _: ReadToken) {
+        self.0.release_reader();
+    }
+
+    #[inline]
+    unsafe fn unlock_exclusive_fair(&self, _: GuardNoSend) {
+        self.0.release(WRITER, 0, true);
+    }
+
+    #[inline]
+    unsafe fn bump_shared(&self, token: &mut ReadToken) {
+        if self.0.has(WRITER) {
+            self.0.release_reader();
+            *token = self.lock_shared();
+        }
+    }
+
+    #[inline]
+    unsafe fn bump_exclusive(&self, token: &mut GuardNoSend) {
+        if self.0.has_waiters() {
+            self.0.release(WRITER, 0, true);
+            *token = self.lock_exclusive();
+        }
+    }
+}
+
+// SAFETY: as above.
+unsafe impl lock_api::RawRwLockDowngrade for RawRwLock {
+    #[inline]
+    unsafe fn downgrade(&self, _: GuardNoSend) -> ReadToken {
+        self.0.release(WRITER, READER, false);
+        ReadToken::default()
+    }
+}
+
+// SAFETY: as above.
+unsafe impl lock_api::RawRwLockTimed for RawRwLock {
+    type Duration = Duration;
+    type Instant = Instant;
+
+    #[inline]
+    fn try_lock_shared_for(&self, limit: Duration) -> Option<ReadToken> {
+        self.take(READER, Some(limit)).then(ReadToken::default)
+    }
+
+    #[inline]
+    fn try_lock_shared_until(&self, end: Instant) -> Option<ReadToken> {
+        self.try_lock_shared_for(left_until(end))
+    }
+
+    #[inline]
+    fn try_lock_exclusive_for(&self, limit: Duration) -> Option<GuardNoSend> {
+        (self.0.take_idle() || self.write(Some(limit))).then(GuardNoSend::new)
+    }
+
+    #[inline]
+    fn try_lock_exclusive_until(&self, end: Instant) -> Option<GuardNoSend> {
+        self.try_lock_exclusive_for(left_until(end))
+    }
+}
+
+// SAFETY: as above, and `UPGRADABLE` blocks every writer.
+unsafe impl lock_api::RawRwLockUpgrade for RawRwLock {
+    type UpgradableGuard = GuardNoSend;
+
+    #[inline]
+    fn lock_upgradable(&self) -> GuardNoSend {
+        self.take(UPGRADABLE, None);
+        GuardNoSend::new()
+    }
+
+    #[inline]
+    fn try_lock_upgradable(&self) -> Option<GuardNoSend> {
+        self.0.try_take(UPGRADABLE).then(GuardNoSend::new)
+    }
+
+    #[inline]
+    unsafe fn unlock_upgradable(&self, _: GuardNoSend) {
+        self.0.release(UPGRADABLE, 0, false);
+    }
+
+    #[inline]
+    unsafe fn upgrade(&self, token: GuardNoSend) -> GuardNoSend {
+        self.0.upgrade();
+        self.0.drain(None);
+        token
+    }
+
+    #[inline]
+    unsafe fn try_upgrade(&self, token: GuardNoSend) -> Result<GuardNoSend, GuardNoSend> {
+        if self.0.try_take_alone(UPGRADABLE) { Ok(token) } else { Err(token) }
+    }
+}
+
+// SAFETY: as above.
+unsafe impl lock_api::RawRwLockUpgradeFair for RawRwLock {
+    #[inline]
+    unsafe fn unlock_upgradable_fair(&self, _: GuardNoSend) {
+        self.0.release(UPGRADABLE, 0, true);
+    }
+
+    #[inline]
+    unsafe fn bump_upgradable(&self, token: &mut GuardNoSend) {
+        if self.0.has_waiters() {
+            self.0.release(UPGRADABLE, 0, true);
+            *token = self.lock_upgradable();
+        }
+    }
+}
+
+// SAFETY: as above.
+unsafe impl lock_api::RawRwLockUpgradeDowngrade for RawRwLock {
+    #[inline]
+    unsafe fn downgrade_upgradable(&self, _: GuardNoSend) -> ReadToken {
+        self.0.release(UPGRADABLE, READER, false);
+        ReadToken::default()
+    }
+
+    #[inline]
+    unsafe fn downgrade_to_upgradable(&self, token: GuardNoSend) -> GuardNoSend {
+        self.0.release(WRITER, UPGRADABLE, false);
+        token
+    }
+}
+
+// SAFETY: as above.
+unsafe impl lock_api::RawRwLockUpgradeTimed for RawRwLock {
+    #[inline]
+    fn try_lock_upgradable_for(&self, limit: Duration) -> Option<GuardNoSend> {
+        self.take(UPGRADABLE, Some(limit)).then(GuardNoSend::new)
+    }
+
+    #[inline]
+    fn try_lock_upgradable_until(&self, end: Instant) -> Option<GuardNoSend> {
+        self.try_lock_upgradable_for(left_until(end))
+    }
+
+    unsafe fn try_upgrade_for(
+        &self,
+        token: GuardNoSend,
+        limit: Duration,
+    ) -> Result<GuardNoSend, GuardNoSend> {
+        self.0.upgrade();
+        if self.drain_or_keep(UPGRADABLE, Some(&Deadline::after(limit))) {
+            Ok(token)
+        } else {
+            Err(token)
+        }
+    }
+
+    unsafe fn try_upgrade_until(
+        &self,
+        token: GuardNoSend,
+        end: Instant,
+    ) -> Result<GuardNoSend, GuardNoSend> {
+        // SAFETY: the caller's promise is the same.
+        unsafe { self.try_upgrade_for(token, left_until(end)) }
+    }
+}

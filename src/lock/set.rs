@@ -1,19 +1,32 @@
 //! Locking several mutexes at once.
 //!
 //! The set is first tried politely: wait for one, try the rest, and on a failure put all down. That
-//! never waits while it holds. After a few failures the set is taken in order of address, so waits
-//! form no cycle, and since no mutex starves a waiter, nor does the set.
+//! never waits while it holds, but it can starve. So after a few failures it does wait while it
+//! holds, each time for no longer than a limit that doubles.
+//!
+//! **No deadlock.** Whoever holds part of a set puts it down when the limit is up.
+//!
+//! **No starvation.** Every other attempt is in order of address. Waits among sets and single mutexes
+//! then form no cycle, so they are bounded, and the limit comes to exceed them. Threads that nest
+//! locks in an order of their own can foil those attempts. The ones between learn that order, by
+//! moving to the front whichever mutex was not to be had.
 
-use super::contention;
-use super::{Mutex, MutexGuard, RawMutex};
+use super::{Mutex, MutexGuard, MutexToken, RawMutex};
 use crate::Error;
-use crate::sync::{Acquire, prefetch, yield_now};
+use crate::sync::{prefetch, yield_now};
+use lock_api::{RawMutex as _, RawMutexTimed as _};
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
+use std::time::Duration;
 
 const POLITE_ROUNDS: usize = if crate::sync::backend::MODELLED { 1 } else { 8 };
+/// Time enough for a waiter in a small crowd to be handed a mutex. loom must step through all of it.
+const FIRST_LIMIT: Duration = Duration::from_millis(if cfg!(forkbench_loom) { 1 } else { 8 });
 
-/// Locks all the mutexes of `set`, in whatever order they are named, without deadlock or starvation.
+/// Locks all the mutexes of `set`, in whatever order they are named.
+///
+/// It cannot deadlock with other sets, or with threads that nest the same mutexes in one consistent
+/// order. Neither other sets nor threads that take one mutex at a time can starve it.
 ///
 /// A tuple or an array of references gives the same of guards, and a slice gives a [`SetGuard`].
 /// A thread that holds another lock while it calls this can still deadlock.
@@ -65,6 +78,12 @@ fn raw<T: ?Sized>(mutex: &Mutex<T>) -> &RawMutex {
     unsafe { mutex.raw() }
 }
 
+#[inline]
+fn put_down(mutex: &RawMutex) {
+    // SAFETY: as above.
+    unsafe { mutex.unlock(MutexToken::default()) }
+}
+
 /// Tries all but `held`. On a failure it puts all down, and gives the one that was in use.
 #[inline]
 fn try_rest<'a>(
@@ -74,8 +93,8 @@ fn try_rest<'a>(
 ) -> Option<usize> {
     // The cache misses then overlap, where each atomic operation would wait for its own.
     (1..count).for_each(|it| prefetch(at(it)));
-    let refused = (0..count).find(|&it| Some(it) != held && !at(it).try_take(Acquire))?;
-    (0..refused).filter(|&it| Some(it) != held).chain(held).for_each(|it| at(it).release());
+    let refused = (0..count).find(|&it| Some(it) != held && at(it).try_lock().is_none())?;
+    (0..refused).filter(|&it| Some(it) != held).chain(held).for_each(|it| put_down(at(it)));
     Some(refused)
 }
 
@@ -102,7 +121,7 @@ fn take_contended<'a>(
         if round > 0 {
             yield_now();
         }
-        contention::take(at(refused), None);
+        at(refused).lock();
         match try_rest(count, at, Some(refused)) {
             Some(next) => refused = next,
             None => return Ok(()),
@@ -113,8 +132,26 @@ fn take_contended<'a>(
     if let Some(pair) = order.windows(2).find(|pair| std::ptr::eq(at(pair[0]), at(pair[1]))) {
         return twice(pair[0], pair[1]);
     }
-    order.into_iter().for_each(|it| _ = lock_api::RawMutex::lock(at(it)));
-    Ok(())
+    let by_address: Vec<&RawMutex> = order.into_iter().map(at).collect();
+    let (mut learnt, mut limit) = (by_address.clone(), FIRST_LIMIT);
+    loop {
+        let Some(refused) = take_in_order(&by_address, limit) else { return Ok(()) };
+        if limit == FIRST_LIMIT {
+            learnt[..=refused].rotate_right(1);
+        }
+        let Some(refused) = take_in_order(&learnt, limit) else { return Ok(()) };
+        learnt[..=refused].rotate_right(1);
+        limit = limit.saturating_mul(2);
+    }
+}
+
+/// Waits for each in turn. If one takes over `limit` while others are held, it puts those down, and
+/// gives the place of that one.
+fn take_in_order(order: &[&RawMutex], limit: Duration) -> Option<usize> {
+    order[0].lock();
+    let refused = (1..order.len()).find(|&it| order[it].try_lock_for(limit).is_none())?;
+    order[..refused].iter().copied().for_each(put_down);
+    Some(refused)
 }
 
 /// # Safety
@@ -122,7 +159,7 @@ fn take_contended<'a>(
 #[inline]
 unsafe fn guard<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     // SAFETY: the caller's promise.
-    unsafe { mutex.make_guard_unchecked(raw(mutex).token()) }
+    unsafe { mutex.make_guard_unchecked(MutexToken::default()) }
 }
 
 macro_rules! tuples {
@@ -226,6 +263,6 @@ impl<T: ?Sized + std::fmt::Debug> std::fmt::Debug for SetGuard<'_, T> {
 impl<T: ?Sized> Drop for SetGuard<'_, T> {
     #[inline]
     fn drop(&mut self) {
-        self.0.iter().for_each(|mutex| raw(mutex).release());
+        self.0.iter().for_each(|mutex| put_down(raw(mutex)));
     }
 }

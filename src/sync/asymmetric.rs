@@ -26,6 +26,8 @@ pub(crate) fn light_fence() {
 }
 
 pub(crate) fn heavy_fence() {
+    #[cfg(test)]
+    super::spy::note_call("fence");
     // Unseen: the checkers put one full fence in place of this function.
     fence(SeqCst);
     if !fence_others() {

@@ -1,6 +1,6 @@
 //! A 32-bit word that threads can sleep on.
 
-use super::backend::{Sleepers, zero_u32};
+use super::backend::Sleepers;
 use super::{Acquire, AtomicU32, Backoff, Relaxed, Release, Stopwatch, Wait};
 use std::ops::Deref;
 use std::time::Duration;
@@ -10,9 +10,6 @@ use std::time::Duration;
 /// bit. No wake-up is lost: a change before the bit is set fails the sleeper's
 /// compare-and-swap, and a change after it sees the bit.
 pub(crate) const SLEEPING: u32 = 1;
-
-const ANY_KEY: u32 = u32::MAX;
-const EVERYONE: u32 = i32::MAX as u32;
 
 #[derive(Debug, Default)]
 pub(crate) struct Futex {
@@ -25,18 +22,19 @@ impl Futex {
         Self { word: AtomicU32::new(value), sleepers: Sleepers::default() }
     }
 
+    #[cfg(not(forkbench_loom))]
     pub(crate) const fn zero() -> Self {
-        Self { word: zero_u32(), sleepers: Sleepers::new() }
+        Self { word: AtomicU32::new(0), sleepers: Sleepers::new() }
+    }
+
+    #[cfg(forkbench_loom)]
+    pub(crate) fn zero() -> Self {
+        Self::new(0)
     }
 
     /// Sleeps if the word holds `expected`. It may return for no reason.
     pub(crate) fn sleep(&self, expected: u32) {
-        self.sleepers.wait(&self.word, expected, ANY_KEY);
-    }
-
-    /// As [`sleep`](Self::sleep), but most calls of [`wake_key`](Self::wake_key) with another key pass it by.
-    pub(crate) fn sleep_under(&self, key: u32, expected: u32) {
-        self.sleepers.wait(&self.word, expected, 1u32.rotate_left(key));
+        self.sleepers.wait(&self.word, expected);
     }
 
     /// As [`sleep`](Self::sleep), for no longer than `limit`.
@@ -44,20 +42,14 @@ impl Futex {
         self.sleepers.wait_at_most(&self.word, expected, limit);
     }
 
-    /// Wakes those who sleep under `key`, or under none.
-    #[cold]
-    pub(crate) fn wake_key(&self, key: u32) {
-        self.sleepers.wake(&self.word, EVERYONE, 1u32.rotate_left(key));
-    }
-
     #[cold]
     pub(crate) fn wake_one(&self) {
-        self.sleepers.wake(&self.word, 1, ANY_KEY);
+        self.sleepers.wake(&self.word, false);
     }
 
     #[cold]
     pub(crate) fn wake_all(&self) {
-        self.sleepers.wake(&self.word, EVERYONE, ANY_KEY);
+        self.sleepers.wake(&self.word, true);
     }
 
     /// Wakes the sleepers if `replaced`, the value that the caller just overwrote, had any.

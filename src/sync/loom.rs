@@ -25,23 +25,13 @@ pub(crate) const fn zero_u32() -> AtomicU32 {
     AtomicU32::zero()
 }
 
-pub(crate) const fn zero_u64() -> AtomicU64 {
-    AtomicU64::zero()
-}
-
-macro_rules! per_thread {
-    ($name:ident: $type:ty = $value:expr) => {
-        loom::thread_local!(static $name: $type = $value);
+macro_rules! table {
+    ($name:ident: [$type:ty; $length:expr] = $value:expr) => {
+        loom::lazy_static! { static ref $name: [$type; $length] = std::array::from_fn(|_| $value); }
     };
 }
 
-macro_rules! global {
-    ($name:ident: $type:ty = $value:expr) => {
-        loom::lazy_static! { static ref $name: $type = $value; }
-    };
-}
-
-pub(crate) use {global, per_thread};
+pub(crate) use table;
 
 /// Controls for the checks.
 pub mod model {
@@ -50,12 +40,18 @@ pub mod model {
 
     thread_local! {
         pub(super) static SPURIOUS: Cell<u32> = const { Cell::new(0) };
+        pub(super) static LIMITS_EXPIRE: Cell<bool> = const { Cell::new(true) };
         pub(crate) static FENCES_EARLY: Cell<bool> = const { Cell::new(false) };
     }
 
     /// Whether the fence that `SeqCst` implies follows the write, or precedes the next read.
     pub fn fence_early(early: bool) {
         FENCES_EARLY.set(early);
+    }
+
+    /// Without that, a timed sleep ends only when it is woken, so a lost wake-up is a deadlock.
+    pub fn let_time_limits_expire(expire: bool) {
+        LIMITS_EXPIRE.set(expire);
     }
 
     /// Bit `n` of `pattern` makes the execution's `n`th sleep return with nobody waking it.
@@ -67,14 +63,10 @@ pub mod model {
 /// loom runs all its threads on one real thread and switches only at its own operations, so
 /// the std mutex here is never contended and adds no ordering to the model.
 #[derive(Debug, Default)]
-pub(crate) struct Sleepers(Mutex<VecDeque<(Arc<Thread>, u32)>>);
+pub(crate) struct Sleepers(Mutex<VecDeque<Arc<Thread>>>);
 
 impl Sleepers {
-    pub(crate) const fn new() -> Self {
-        Self(Mutex::new(VecDeque::new()))
-    }
-
-    pub(crate) fn wait(&self, word: &AtomicU32, expected: u32, keys: u32) {
+    pub(crate) fn wait(&self, word: &AtomicU32, expected: u32) {
         // A read-modify-write reads the latest value, as the kernel does.
         if word.fetch_add(0, Relaxed) != expected {
             return;
@@ -83,26 +75,23 @@ impl Sleepers {
             return;
         }
         let me = Arc::new(thread::current());
-        self.0.lock().unwrap().push_back((Arc::clone(&me), keys));
+        self.0.lock().unwrap().push_back(Arc::clone(&me));
         while Arc::strong_count(&me) > 1 {
             thread::park();
         }
     }
 
     /// Whoever sleeps so can wake at any time, which is what a yield models.
-    pub(crate) fn wait_at_most(&self, _: &AtomicU32, _expected: u32, _: std::time::Duration) {
-        yield_now();
+    pub(crate) fn wait_at_most(&self, word: &AtomicU32, expected: u32, _: std::time::Duration) {
+        if model::LIMITS_EXPIRE.get() { yield_now() } else { self.wait(word, expected) }
     }
 
-    pub(crate) fn wake(&self, word: &AtomicU32, most: u32, keys: u32) {
+    pub(crate) fn wake(&self, word: &AtomicU32, all: bool) {
         // Touching the word tells loom that this step does not commute with a wait.
         word.fetch_add(0, Relaxed);
-        let mut woken: Vec<Thread> = Vec::new();
-        self.0.lock().unwrap().retain(|(thread, own)| {
-            let wakes = own & keys != 0 && woken.len() < most as usize;
-            woken.extend(wakes.then(|| Thread::clone(thread)));
-            !wakes
-        });
+        let most = if all { usize::MAX } else { 1 };
+        let next = || self.0.lock().unwrap().pop_front().map(|it| Thread::clone(&it));
+        let woken: Vec<Thread> = std::iter::from_fn(next).take(most).collect();
         woken.iter().for_each(Thread::unpark);
     }
 }

@@ -23,13 +23,8 @@ thread_local! {
 
 /// Lets a test share a `const` lock that it has not used yet. Call it before any thread starts.
 pub fn reserve_atomics() {
-    let pair = |_: usize| -> [Box<dyn Any>; 2] {
-        [
-            Box::new(loom::sync::atomic::AtomicU32::new(0)),
-            Box::new(loom::sync::atomic::AtomicU64::new(0)),
-        ]
-    };
-    SPARES.set((0..6).flat_map(pair).collect());
+    let word = |_: usize| -> Box<dyn Any> { Box::new(loom::sync::atomic::AtomicU32::new(0)) };
+    SPARES.set((0..8).map(word).collect());
 }
 
 fn spare<T: Any + Default>() -> T {

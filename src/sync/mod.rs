@@ -16,6 +16,7 @@ mod loom_atomics;
 mod modelled;
 #[cfg(not(any(forkbench_loom, forkbench_shuttle)))]
 mod pair;
+mod parker;
 mod signal;
 #[cfg(not(any(forkbench_loom, forkbench_shuttle)))]
 mod sleepers;
@@ -29,9 +30,10 @@ pub(crate) use backend::{
 };
 pub(crate) use crossbeam_utils::CachePadded;
 pub(crate) use futex::{Futex, SLEEPING};
+pub(crate) use parker::Parker;
 pub(crate) use signal::Signal;
 pub(crate) use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
-pub(crate) use time::{Naps, Stopwatch, rest};
+pub(crate) use time::{Deadline, Stopwatch, rest};
 pub use wait::Wait;
 pub(crate) use wait::{Backoff, Collisions, Slip};
 

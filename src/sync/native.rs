@@ -33,25 +33,14 @@ pub(crate) const fn zero_u32() -> AtomicU32 {
     AtomicU32::new(0)
 }
 
-pub(crate) const fn zero_u64() -> AtomicU64 {
-    AtomicU64::new(0)
-}
-
-/// Declares a value of which each thread has its own.
-macro_rules! per_thread {
-    ($name:ident: $type:ty = $value:expr) => {
-        thread_local!(static $name: $type = const { $value });
+/// Declares an array that the whole process shares.
+macro_rules! table {
+    ($name:ident: [$type:ty; $length:expr] = $value:expr) => {
+        static $name: [$type; $length] = [const { $value }; $length];
     };
 }
 
-/// Declares a value that the whole process shares.
-macro_rules! global {
-    ($name:ident: $type:ty = $value:expr) => {
-        static $name: $type = $value;
-    };
-}
-
-pub(crate) use {global, per_thread};
+pub(crate) use table;
 
 /// Asks for the cache line of `value`, so that a later write need not wait for it.
 #[inline]

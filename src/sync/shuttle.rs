@@ -59,23 +59,13 @@ pub(crate) const fn zero_u32() -> AtomicU32 {
     AtomicU32::new(0)
 }
 
-pub(crate) const fn zero_u64() -> AtomicU64 {
-    AtomicU64::new(0)
-}
-
-macro_rules! per_thread {
-    ($name:ident: $type:ty = $value:expr) => {
-        shuttle::thread_local!(static $name: $type = $value);
+macro_rules! table {
+    ($name:ident: [$type:ty; $length:expr] = $value:expr) => {
+        shuttle::lazy_static! { static ref $name: [$type; $length] = std::array::from_fn(|_| $value); }
     };
 }
 
-macro_rules! global {
-    ($name:ident: $type:ty = $value:expr) => {
-        shuttle::lazy_static! { static ref $name: $type = $value; }
-    };
-}
-
-pub(crate) use {global, per_thread};
+pub(crate) use table;
 
 /// Controls for the checks.
 pub mod model {
@@ -102,8 +92,7 @@ impl Sleepers {
         Self { lock: Mutex::new(()), queue: Condvar::new() }
     }
 
-    /// Keys are left to loom. Here the other sleepers wake too, as they may.
-    pub(crate) fn wait(&self, word: &AtomicU32, expected: u32, _keys: u32) {
+    pub(crate) fn wait(&self, word: &AtomicU32, expected: u32) {
         let held = self.lock.lock().unwrap();
         if word.load(Relaxed) == expected {
             drop(self.queue.wait(held));
@@ -115,8 +104,8 @@ impl Sleepers {
         yield_now();
     }
 
-    pub(crate) fn wake(&self, _word: &AtomicU32, most: u32, _keys: u32) {
+    pub(crate) fn wake(&self, _word: &AtomicU32, all: bool) {
         let _held = self.lock.lock().unwrap();
-        if most == 1 { self.queue.notify_one() } else { self.queue.notify_all() }
+        if all { self.queue.notify_all() } else { self.queue.notify_one() }
     }
 }

@@ -28,17 +28,12 @@ mod atomic_wait {
     pub(super) fn wake_all(_: *const AtomicU32) {}
 }
 
-/// atomic-wait has no keys, which Linux offers.
-#[cfg(all(target_os = "linux", not(forkbench_portable)))]
-fn by_key(word: &AtomicU32, operation: libc::c_int, value: u32, keys: u32) -> bool {
-    let operation = operation | libc::FUTEX_PRIVATE_FLAG;
-    keys != u32::MAX && {
-        // SAFETY: these operations only read the word.
-        unsafe {
-            libc::syscall(libc::SYS_futex, word.as_ptr(), operation, value, 0usize, 0usize, keys)
-        };
-        true
-    }
+/// The word may be gone. Whoever sleeps at its address by then is woken for no reason, which is allowed.
+pub(super) fn wake_one_at(word: *const AtomicU32) {
+    #[cfg(test)]
+    super::spy::note_call("wake");
+    atomic_wait::wake_one(word);
+    timed::wake(word);
 }
 
 impl Sleepers {
@@ -46,11 +41,7 @@ impl Sleepers {
         Self {}
     }
 
-    pub(crate) fn wait(&self, word: &AtomicU32, expected: u32, _keys: u32) {
-        #[cfg(all(target_os = "linux", not(forkbench_portable)))]
-        if by_key(word, libc::FUTEX_WAIT_BITSET, expected, _keys) {
-            return;
-        }
+    pub(crate) fn wait(&self, word: &AtomicU32, expected: u32) {
         atomic_wait::wait(word, expected);
     }
 
@@ -60,18 +51,13 @@ impl Sleepers {
         timed::wait(word, expected, limit);
     }
 
-    pub(crate) fn wake(&self, word: &AtomicU32, most: u32, _keys: u32) {
+    pub(crate) fn wake(&self, word: &AtomicU32, all: bool) {
+        if !all {
+            return wake_one_at(word);
+        }
         #[cfg(test)]
         super::spy::note_call("wake");
-        #[cfg(all(target_os = "linux", not(forkbench_portable)))]
-        if by_key(word, libc::FUTEX_WAKE_BITSET, most, _keys) {
-            return;
-        }
-        if most == 1 {
-            atomic_wait::wake_one(word)
-        } else {
-            atomic_wait::wake_all(word)
-        }
+        atomic_wait::wake_all(word);
         timed::wake(word);
     }
 }

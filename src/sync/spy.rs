@@ -23,7 +23,7 @@ pub(super) fn note_call(name: &'static str) {
     let_other_act();
 }
 
-/// The naps, wakes and yields that this thread makes in `body`.
+/// The naps, wakes, yields and heavy fences that this thread makes in `body`.
 pub(crate) fn calls(body: impl FnOnce()) -> Vec<&'static str> {
     CALLS.take();
     body();

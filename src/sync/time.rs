@@ -28,19 +28,17 @@ impl Stopwatch {
     }
 }
 
-/// The lengths of naps for a sleeper whose wake-up can be missed. Each is twice the last, so
-/// a miss at most doubles a wait.
+/// The end of a timed wait. Unlike an `Instant`, it can lie any time ahead.
 #[derive(Debug)]
-pub(crate) struct Naps(Duration);
+pub(crate) struct Deadline(Stopwatch, Duration);
 
-impl Naps {
-    pub(crate) fn new() -> Self {
-        Self(Duration::from_millis(5))
+impl Deadline {
+    pub(crate) fn after(limit: Duration) -> Self {
+        Self(Stopwatch::start(), limit)
     }
 
-    pub(crate) fn next(&mut self) -> Duration {
-        let longer = (2 * self.0).min(Duration::from_secs(1));
-        std::mem::replace(&mut self.0, longer)
+    pub(crate) fn left(&self) -> Duration {
+        self.1.saturating_sub(self.0.elapsed())
     }
 }
 
@@ -67,15 +65,6 @@ mod tests {
             let spins = crate::sync::spy::spins(|| rest(wait, length));
             assert!(started.elapsed() >= length && spins.is_empty() == (wait != Wait::Spin));
         }
-    }
-
-    #[test]
-    fn naps_double_up_to_a_second() {
-        let mut naps = Naps::new();
-        assert_eq!(
-            [(); 10].map(|()| naps.next().as_millis()),
-            [5, 10, 20, 40, 80, 160, 320, 640, 1000, 1000]
-        );
     }
 
     #[test]

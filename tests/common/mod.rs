@@ -20,3 +20,20 @@ pub fn within_deadline(test: impl FnOnce() + Send + 'static) {
     );
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
 }
+
+#[allow(dead_code)]
+pub fn on_threads(count: usize, body: impl Fn(usize) + Sync) {
+    let body = &body;
+    std::thread::scope(|scope| {
+        let all: Vec<_> = (0..count).map(|me| scope.spawn(move || body(me))).collect();
+        all.into_iter().for_each(|it| it.join().unwrap());
+    });
+}
+
+/// The caller has a deadline.
+#[allow(dead_code)]
+pub fn until(mut holds: impl FnMut() -> bool) {
+    while !holds() {
+        std::thread::sleep(std::time::Duration::from_micros(200));
+    }
+}

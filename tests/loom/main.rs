@@ -25,8 +25,12 @@ use std::sync::Arc;
 /// Explores all schedules with at most so many `preemptions`: with no spurious wake, and with one
 /// at the first sleep, the second, and both. Two of the four put the fences of `SeqCst` early.
 fn explore(preemptions: usize, test: impl Fn() + Send + Sync + 'static) {
+    explore_patterns(4, preemptions, test);
+}
+
+fn explore_patterns(patterns: u32, preemptions: usize, test: impl Fn() + Send + Sync + 'static) {
     let test = Arc::new(test);
-    for pattern in 0..4 {
+    for pattern in 0..patterns {
         let test = Arc::clone(&test);
         let mut builder = loom::model::Builder::new();
         builder.preemption_bound = Some(preemptions);

@@ -73,22 +73,34 @@ impl Lease {
         self.count_of(self.deed.load(Relaxed)).load(Relaxed) / 2
     }
 
-    /// Makes sure that the lease will end. `true` if the caller ended it, and must lower the flag.
+    /// Makes sure that each of `leases` will end, for the price of one heavy fence. Calls `ended` with
+    /// the owner of each that the caller ended, and whose flag it must lower.
     #[cold]
-    pub(super) fn recall(&self) -> bool {
-        let mark = |deed: u64| (deed & GRANTED != 0).then(|| deed - GRANTED + RECALLED);
-        // Unseen: it pairs with `sign`, and the full fence that stands in below covers for it.
-        let (Ok(deed) | Err(deed)) = self.deed.try_update(Acquire, Acquire, mark);
-        let recalled = deed / SERIAL * SERIAL + RECALLED;
+    pub(super) fn recall<'a, T>(leases: impl Iterator<Item = (T, &'a Self)>, ended: impl Fn(T)) {
+        let mut recalled: Vec<(T, &Self, u64)> =
+            leases.map(|(owner, it)| (owner, it, it.mark())).collect();
         for _ in 0..=POLLS {
-            if self.deed.load(Relaxed) != recalled {
-                return false;
+            recalled.retain(|(_, lease, deed)| lease.deed.load(Relaxed) == *deed);
+            if recalled.is_empty() {
+                return;
             }
             spin(2);
         }
         heavy_fence();
-        // Unseen: it pairs with `show`, and the full fences that stand in for the pair cover for it.
-        self.count_of(deed).load(Acquire).is_multiple_of(2) && self.end(recalled)
+        for (owner, lease, deed) in recalled {
+            // Unseen: it pairs with `show`, and the full fences that stand in for the pair cover for it.
+            if lease.count_of(deed).load(Acquire).is_multiple_of(2) && lease.end(deed) {
+                ended(owner);
+            }
+        }
+    }
+
+    /// Marks a running lease as recalled, and gives the deed that it then has.
+    fn mark(&self) -> u64 {
+        let mark = |deed: u64| (deed & GRANTED != 0).then(|| deed - GRANTED + RECALLED);
+        // Unseen: it pairs with `sign`, and the full fence that stands in for the heavy one covers for it.
+        let (Ok(deed) | Err(deed)) = self.deed.try_update(Acquire, Acquire, mark);
+        deed / SERIAL * SERIAL + RECALLED
     }
 
     fn end(&self, deed: u64) -> bool {

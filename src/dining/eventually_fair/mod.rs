@@ -3,7 +3,6 @@
 //! `protocol` has the shared state and the proofs. This file only decides *when* to barge, rest
 //! or claim, and no such decision can break exclusion.
 
-mod clique;
 mod layout;
 mod lease;
 mod protocol;
@@ -13,7 +12,6 @@ mod spell;
 use crate::sync::backend::{MODELLED, spin};
 use crate::sync::{Stopwatch, rest, yield_now};
 use crate::{Graph, Options, Seat, Wait};
-use clique::Clique;
 use layout::Layout;
 use lease::Stay;
 use protocol::{Attempt, Entry, Flag, Look};
@@ -55,8 +53,7 @@ const TERM: u32 = if MODELLED { 2 } else { 65_536 };
 /// Deadlock-free and starvation-free. An uncontended meal costs two atomic operations whatever
 /// the degree, and a load for each neighbour; philosophers with the same neighbours share one
 /// flag and need no load for each other. One who eats quick meals while its neighbours eat none
-/// takes a [lease](Options::leases), and then needs no atomic operation. Under the default
-/// policy, a clique with no other neighbours shares a [`Mutex`](crate::Mutex) instead.
+/// takes a [lease](Options::leases), and then needs no atomic operation.
 ///
 /// ```
 /// use forkbench::{Options, Seat, dining::EventuallyFair};
@@ -72,8 +69,6 @@ const TERM: u32 = if MODELLED { 2 } else { 65_536 };
 #[derive(Debug)]
 #[repr(align(128))]
 pub struct EventuallyFair {
-    /// If there is one, nothing else here is used.
-    clique: Option<Clique>,
     flag: Flag,
     wait: Wait,
     spell: Spell,
@@ -112,10 +107,7 @@ impl EventuallyFair {
         let layout = Layout::of(graph);
         let flags = Flag::for_each_philosopher(&layout, for_long(wait)).into_iter();
         flags
-            .zip(Clique::for_each_philosopher(&layout))
-            .map(|(flag, clique)| Self {
-                // The mutex knows no other policy.
-                clique: clique.filter(|_| wait == Wait::Adaptive),
+            .map(|flag| Self {
                 flag,
                 wait,
                 spell: Spell::new(),
@@ -323,12 +315,6 @@ impl EventuallyFair {
 impl Seat for EventuallyFair {
     #[inline]
     fn dine<R>(&mut self, meal: impl FnOnce() -> R) -> R {
-        // A tenant has no clique, and even this one test would slow it by a tenth.
-        if !self.flag.tenant().has_lease()
-            && let Some(clique) = &self.clique
-        {
-            return clique.dine(meal);
-        }
         let stay = self.enter();
         crate::seat::finally(
             meal,

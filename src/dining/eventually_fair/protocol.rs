@@ -63,19 +63,6 @@ impl Place {
         before.wrapping_add(change)
     }
 
-    /// Sees to it that a flag which `state` shows as leased comes down.
-    fn recall_if_leased(&self, state: u32) {
-        if state & LEASED != 0 && self.lease.recall() {
-            self.lower(RAISED | LEASED, self.lease.meals());
-        }
-    }
-
-    /// Waits until a raised flag is no longer as `seen`, which was read with `Acquire`.
-    fn await_other_than(&self, seen: u32, wait: Wait) {
-        self.recall_if_leased(seen);
-        self.state.wait_until(wait, |state| (state ^ seen) & !SLEEPING != 0);
-    }
-
     /// The turn may belong to a later claim than `state` does. The claim in `state` is then over.
     fn is_ahead_of(&self, turn: u64, state: u32) -> bool {
         state & CLAIMED != 0 && self.turn.load(Relaxed) < turn
@@ -269,8 +256,8 @@ impl Flag {
     ) {
         let mut states = self.places().map(|place| (place, place.state.load(Relaxed)));
         if let Some((place, seen)) = states.find(|&(_, state)| is_busy(state)) {
-            if recalls {
-                place.recall_if_leased(seen);
+            if recalls && seen & LEASED != 0 {
+                self.recall_leases();
             }
             place.state.wait_a_while(wait, waited, limit, |state| {
                 !is_busy(state) || state & LEASED > seen & LEASED || state / MEAL != seen / MEAL
@@ -295,12 +282,12 @@ impl Flag {
                 }
             }
             while !self.try_raise() {
-                let seen = self.own.state.load(Acquire);
+                let seen = self.own.state.load(Relaxed);
                 if seen & RAISED != 0 {
-                    self.own.await_other_than(seen, wait);
+                    self.await_other_than(&self.own, seen, wait);
                 }
             }
-            if self.neighbours.iter().all(|place| Self::gives_way(place, turn, wait)) {
+            if self.neighbours.iter().all(|place| self.gives_way(place, turn, wait)) {
                 return;
             }
             self.withdraw();
@@ -308,7 +295,7 @@ impl Flag {
     }
 
     /// Waits for the place's flag to come down, unless it has an earlier claim.
-    fn gives_way(place: &Place, turn: u64, wait: Wait) -> bool {
+    fn gives_way(&self, place: &Place, turn: u64, wait: Wait) -> bool {
         loop {
             let seen = place.state.load(SeqCst);
             if place.is_ahead_of(turn, seen) {
@@ -317,7 +304,7 @@ impl Flag {
             if seen & RAISED == 0 {
                 return true;
             }
-            place.await_other_than(seen, wait);
+            self.await_other_than(place, seen, wait);
         }
     }
 
@@ -342,8 +329,20 @@ impl Flag {
         self.own.state.load(Relaxed) & WAITERS != 0
     }
 
+    /// Sees to it that every leased flag in the way comes down.
     pub(super) fn recall_leases(&self) {
-        self.places().for_each(|place| place.recall_if_leased(place.state.load(Relaxed)));
+        let leased = self.places().filter(|place| place.state.load(Acquire) & LEASED != 0);
+        Lease::recall(leased.map(|place| (place, &place.lease)), |place| {
+            place.lower(RAISED | LEASED, place.lease.meals());
+        });
+    }
+
+    /// Waits until a raised flag is no longer as `seen`.
+    fn await_other_than(&self, place: &Place, seen: u32, wait: Wait) {
+        if seen & LEASED != 0 {
+            self.recall_leases();
+        }
+        place.state.wait_until(wait, |state| (state ^ seen) & !SLEEPING != 0);
     }
 
     /// For one who has just barged in. Its meal is the first of the lease.

@@ -269,21 +269,6 @@ fn a_visit_holds_the_door_and_leaves_no_waiter_or_claim_behind() {
 }
 
 #[test]
-fn only_a_clique_that_stands_apart_shares_a_mutex_and_only_under_the_default_policy() {
-    let edges = [(0, 1), (2, 3), (3, 4), (2, 4), (6, 7), (6, 8), (7, 8), (8, 9)];
-    let seats =
-        |wait| EventuallyFair::seats(&Graph::new(10, edges).unwrap(), Options::new().wait(wait));
-    let in_cliques = |wait| seats(wait).iter().map(|it| it.clique.is_some()).collect::<Vec<_>>();
-    assert_eq!(in_cliques(Wait::Adaptive), [[true; 5], [false; 5]].concat());
-    assert_eq!(in_cliques(Wait::Park), [false; 10]);
-    let mut seats = seats(Wait::Adaptive);
-    let (eater, others) = seats.split_first_mut().unwrap();
-    let is_held = |at: usize| format!("{:?}", others[at].clique).contains("locked");
-    assert_eq!(eater.dine(|| [0, 1].map(is_held)), [true, false]);
-    assert!(!is_held(0));
-}
-
-#[test]
 fn a_follower_gives_up_on_a_stuck_eater_a_streak_four_missed_gaps_a_claim_or_a_lease() {
     let polls = |meals: usize, begin: fn(&mut Flag)| {
         let (mut eater, other) = pair("path:3", Wait::Spin);
@@ -364,4 +349,18 @@ fn one_who_has_just_eaten_takes_a_turn_after_a_claimant_who_waited_only_for_it()
     for swaps in [false, true] {
         assert!((0..5).filter(|_| is_served_first(swaps)).count() >= 4, "{swaps}");
     }
+}
+
+/// Where the system denies the fence, its stand-in takes 50 ms each time.
+#[test]
+fn a_hub_recalls_all_its_neighbours_leases_with_one_heavy_fence() {
+    let mut seats = EventuallyFair::seats(&"star:64".parse().unwrap(), Options::new());
+    let mut hub = seats.remove(0);
+    for leaf in &mut seats {
+        leaf.enter();
+        leaf.flag.take_lease();
+        leaf.leave();
+    }
+    let made = calls(|| hub.dine(|| ()));
+    assert_eq!(made.iter().filter(|&&it| it == "fence").count(), 1);
 }

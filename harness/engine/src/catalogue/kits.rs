@@ -42,6 +42,7 @@ macro_rules! condvar {
     };
 }
 
+condvar!(forkbench::Condvar, LockApi<forkbench::RawMutex>);
 condvar!(parking_lot::Condvar, LockApi<parking_lot::RawMutex>);
 condvar!(parking_lot_012::Condvar, LockApi04<parking_lot_012::RawMutex>);
 condvar!(usync::Condvar, LockApi04<usync::RawMutex>);
@@ -59,7 +60,7 @@ pub(super) fn all(visitor: &mut impl Visitor) {
     use forkbench::lock;
     use parking_lot_012 as older;
 
-    visitor.visit::<KitOf<LockApi<lock::RawMutex>, LockApi<lock::RawRwLock>, Absent>>("forkbench", None, NO_STARVATION);
+    visitor.visit::<KitOf<LockApi<lock::RawMutex>, LockApi<lock::RawRwLock>, forkbench::Condvar>>("forkbench", None, NO_STARVATION);
     visitor.visit::<Std>("std", Some("std"), MAY_STARVE);
     visitor.visit::<KitOf<LockApi<parking_lot::RawMutex>, LockApi<parking_lot::RawRwLock>, parking_lot::Condvar>>("parking-lot", Some("parking_lot 0.13"), MAY_STARVE);
     visitor.visit::<KitOf<LockApi04<older::RawMutex>, LockApi04<older::RawRwLock>, older::Condvar>>("parking-lot-012", Some("parking_lot 0.12"), super::peers::parking_lot_012::EVENTUALLY_FAIR);
