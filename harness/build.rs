@@ -25,9 +25,18 @@ fn commit() -> Option<(String, String)> {
     }
     println!("cargo:rerun-if-changed=../src");
     println!("cargo:rerun-if-changed=engine/src");
+    println!("cargo:rerun-if-changed=preload/src");
     let changes = output(
         "git",
-        &["--no-optional-locks", "status", "--porcelain", "src", "../src", "engine/src"],
+        &[
+            "--no-optional-locks",
+            "status",
+            "--porcelain",
+            "src",
+            "../src",
+            "engine/src",
+            "preload/src",
+        ],
     )?;
     let suffix = if changes.is_empty() { "" } else { "-dirty" };
     let hash = output("git", &["rev-parse", "--short=12", "HEAD"])?;

@@ -46,6 +46,10 @@ pub use options::Options;
 pub use seat::Seat;
 pub use sync::Wait;
 
+/// For the build script of the library that `forkbench swap` preloads, which compiles this one in.
+#[doc(hidden)]
+pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
+
 #[cfg(any(forkbench_loom, forkbench_shuttle))]
 #[doc(hidden)]
 pub use sync::backend::model;

@@ -24,6 +24,8 @@ mod input;
 mod plan;
 mod report;
 mod runner;
+#[cfg(target_os = "linux")]
+mod swap;
 mod table;
 #[cfg(test)]
 mod testing;

@@ -19,7 +19,7 @@ const LAYERS: &[&str] = &[
     "table built",
     "compare export plan",
     "report runner",
-    "gate bench",
+    "gate bench swap",
     "cli",
 ];
 

@@ -20,6 +20,8 @@ use std::path::PathBuf;
     after_help = "Examples:
   forkbench run                                     the quick suite
   forkbench run --graph ring:5 --eat 200ns,2us      every algorithm on one graph
+  forkbench run --suite workloads                   real code under each rival's locks
+  forkbench swap -- pigz -k -f big.tar              what would this program gain?
   forkbench report forkbench-results -o report.html
   forkbench gate --base main                        is this build slower than main?
 
@@ -37,6 +39,16 @@ Examples:
   forkbench run --readers 3 --writers 1
   forkbench run --resume -o mine.json")]
     Run(Run),
+    /// Run an unmodified program under each lock, and say what it would gain
+    #[command(
+        after_help = r"The program's plain pthread mutexes are replaced as it loads. It needs Linux with glibc.
+
+Examples:
+  forkbench swap -- pigz -k -f big.tar
+  forkbench swap --metric 'ops/sec = (\d+)' -- cache_bench -threads=2 -num_shard_bits=0
+  forkbench swap --algo forkbench,spin --prepare 'rm -rf db' -- ./load db"
+    )]
+    Swap(Swap),
     /// Show the algorithms, their guarantees, the shapes and the suites
     #[command(after_help = "Example:\n  forkbench list --json")]
     List(Json),
@@ -76,6 +88,9 @@ Examples:
     },
     #[command(hide = true)]
     Worker,
+    #[cfg(target_os = "linux")]
+    #[command(hide = true)]
+    Keeper,
 }
 
 #[derive(Args)]
@@ -98,6 +113,46 @@ pub struct Run {
     pub resume: bool,
     #[command(flatten)]
     pub selection: SelectionFlags,
+}
+
+#[derive(Args)]
+pub struct Swap {
+    /// The rivals to native, as `forkbench list` shows them [default: all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub algo: Vec<String>,
+    /// Judge by a number in the output, not by wall time: this pattern's first match, or its first group
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
+    pub metric: Option<String>,
+    /// The metric is a time or a cost
+    #[arg(long)]
+    pub smaller_is_better: bool,
+    /// A shell command to run, untimed, before each run
+    #[arg(long, value_name = "CMD")]
+    pub prepare: Option<OsString>,
+    /// The limit for one run [default: ten times the native time, and 2 s more]
+    #[arg(long, value_name = "TIME")]
+    pub timeout: Option<String>,
+    /// Stop by then in any case [default: 60 s, or six rounds if they take longer]
+    #[arg(long, value_name = "TIME")]
+    pub budget: Option<String>,
+    /// Stop once every ratio is known this well [default: 3%]
+    #[arg(long, value_name = "PERCENT")]
+    pub precision: Option<String>,
+    /// Exactly this many rounds, however wide the intervals
+    #[arg(long, value_name = "N")]
+    pub trials: Option<String>,
+    /// The machine's name in reports
+    #[arg(long, value_name = "NAME")]
+    pub label: Option<String>,
+    /// The result file, or - for standard output [default: a new one in forkbench-results]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Print the result file, and no verdict
+    #[arg(long)]
+    pub json: bool,
+    /// The program and its arguments, which no shell sees
+    #[arg(value_name = "COMMAND", required = true, trailing_var_arg = true, value_hint = clap::ValueHint::CommandWithArguments)]
+    pub command: Vec<OsString>,
 }
 
 #[derive(Args)]

@@ -27,6 +27,8 @@ pub struct Listing {
     pub can_audit: bool,
     #[serde(default)]
     pub workloads: Vec<ListedWorkload>,
+    #[serde(default)]
+    swap_rivals: Vec<Described>,
     shapes: Vec<Described>,
     suites: Vec<Described>,
 }
@@ -92,23 +94,25 @@ pub fn list(catalogue: &Catalogue, json: bool) -> Result<()> {
             }),
         }
     }
-    let shapes = Shape::EXAMPLES
-        .iter()
-        .map(|&(name, text)| Described { name: name.to_owned(), description: text.to_owned() });
+    let described = |&(name, text): &(&str, &str)| Described {
+        name: name.to_owned(),
+        description: text.to_owned(),
+    };
     let suites = BUILT_IN.iter().map(|(name, _)| {
         Suite::find(name, around).map(|it| Described { name: it.name, description: it.description })
     });
     let listing = Listing {
         build: built::this_build(),
         algorithms,
-        keys: keys::ALL.iter().map(|it| it.key.to_owned()).collect(),
+        keys: keys::flags().map(|it| it.key.to_owned()).collect(),
         can_audit: true,
         workloads: Vec::from_iter(catalogue.workloads.iter().map(|it| ListedWorkload {
             name: it.name.clone(),
             description: it.description.clone(),
             registered: it.registered,
         })),
-        shapes: shapes.collect(),
+        swap_rivals: forkbench_preload::RIVALS.iter().map(described).collect(),
+        shapes: Shape::EXAMPLES.iter().map(described).collect(),
         suites: suites.collect::<Result<_>>()?,
     };
     if json { console::print_json(&listing) } else { console::print(&text(&listing, catalogue)) }
@@ -143,7 +147,11 @@ fn text(listing: &Listing, catalogue: &Catalogue) -> String {
     listing.workloads.iter().for_each(|it| grid.add([it.name.clone(), it.description.clone()]));
     page.grid(&grid);
     page.gap();
-    for (heading, items) in [("<shapes", &listing.shapes), ("<suites", &listing.suites)] {
+    for (heading, items) in [
+        ("<rivals in swap", &listing.swap_rivals),
+        ("<shapes", &listing.shapes),
+        ("<suites", &listing.suites),
+    ] {
         let mut grid = Grid::new([heading, "<"]);
         items.iter().for_each(|it| grid.add([it.name.clone(), it.description.clone()]));
         page.grid(&grid);

@@ -5,10 +5,13 @@ mod arguments;
 mod files;
 mod gate;
 mod list;
+mod output;
 mod probe;
 mod resume;
 mod run;
 mod selection;
+#[cfg(target_os = "linux")]
+mod swap;
 mod test_runner;
 
 use crate::runner::{interrupt, worker};
@@ -61,6 +64,16 @@ pub fn main(catalogue: Catalogue) -> ExitCode {
 fn obey(command: Command, catalogue: Catalogue) -> Result<Found> {
     match command {
         Command::Run(flags) => return run::run(&flags, &catalogue),
+        #[cfg(target_os = "linux")]
+        Command::Swap(flags) if !forkbench_preload::IMAGE.is_empty() => {
+            return swap::swap(&flags, &catalogue);
+        }
+        #[cfg(target_os = "linux")]
+        Command::Keeper => crate::swap::keeper::serve()?,
+        Command::Swap(_) => anyhow::bail!(
+            "swap needs Linux with glibc, on x86-64 or 64-bit Arm, and this build is for {}; for Rust code, see `run --workload`",
+            env!("BUILT_FOR")
+        ),
         Command::Compare(flags) => return gate::compare(&flags),
         Command::Gate(flags) => return gate::gate(&flags, catalogue),
         Command::Analyze(flags) => analyze::analyze(&flags)?,

@@ -1,6 +1,7 @@
 //! Finding the run that `--resume` completes, and making sure that it is the same run.
 
 use super::files::json_files;
+use super::output::FOLDER;
 use crate::built;
 use crate::plan::Plan;
 use anyhow::{Context, Result, ensure};
@@ -13,13 +14,12 @@ use forkbench_engine::results::{Case, REFUSED, Run, Status, file};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-/// Where results go without `-o`.
-pub const FOLDER: &str = "forkbench-results";
-
 pub fn latest_unfinished() -> Result<PathBuf> {
     let mut latest_first = json_files(Path::new(FOLDER)).unwrap_or_default().into_iter().rev();
     let found = latest_first.find(|path| {
-        file::load(path).is_ok_and(|run| !run.complete || run.cases.iter().any(Case::was_refused))
+        file::load(path).is_ok_and(|run| {
+            run.profile.is_none() && (!run.complete || run.cases.iter().any(Case::was_refused))
+        })
     });
     found.with_context(|| {
         format!("{FOLDER} holds no unfinished run to resume; name its file with -o")
@@ -43,6 +43,11 @@ pub fn load(
         return Ok(None);
     }
     let mut run = file::load(path)?;
+    ensure!(
+        run.profile.is_none(),
+        "cannot resume {}: it is from `swap`, which does not save the command; run that again",
+        path.display()
+    );
     extend(&mut run, further.one(&BUDGET), further.one(&PRECISION));
     retry_refused(&mut run);
     check(&run, asked, topology).with_context(|| format!("cannot resume {}", path.display()))?;

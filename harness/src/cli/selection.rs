@@ -30,7 +30,7 @@ impl clap::Args for SelectionFlags {
         )
         .value_name("NAME|FILE")
         .value_parser(clap::value_parser!(OsString));
-        let keys = keys::ALL.iter().map(|it| {
+        let keys = keys::flags().map(|it| {
             let hint = if it.key == GRAPH.key { ValueHint::FilePath } else { ValueHint::Other };
             flag(it.key, it.help)
                 .value_name(it.placeholder)
@@ -56,7 +56,7 @@ impl clap::FromArgMatches for SelectionFlags {
         };
         Ok(Self {
             suite: matches.get_one("suite").cloned(),
-            values: keys::ALL.iter().flat_map(|it| said(it.key)).collect(),
+            values: keys::flags().flat_map(|it| said(it.key)).collect(),
             dry_run: matches.get_flag("dry-run"),
         })
     }
@@ -108,7 +108,7 @@ impl SelectionFlags {
             Place::Group | Place::Run => ![PRECISION.key, REFERENCE.key].contains(&it.key),
             _ => [ALGO.key, FAMILY.key].contains(&it.key),
         };
-        let can_be_idle = keys::ALL.iter().filter(|it| !is_always_used(it));
+        let can_be_idle = keys::flags().filter(|it| !is_always_used(it));
         for idle in can_be_idle.filter(|it| flags.said.has(it) && !plan.used.contains(it.key)) {
             let advice = match idle.key == DATA.key {
                 true => {

@@ -52,12 +52,9 @@ impl Selection {
             ensure!(self.output.replace(path).is_none(), "it takes one value");
             return Ok(());
         }
-        let Some(parameter) = keys::ALL.iter().find(|it| it.key == key) else {
-            let keys: Vec<&str> = keys::ALL
-                .iter()
-                .map(|it| it.key)
-                .chain(["output", "group", "description"])
-                .collect();
+        let Some(parameter) = keys::flags().find(|it| it.key == key) else {
+            let keys: Vec<&str> =
+                keys::flags().map(|it| it.key).chain(["output", "group", "description"]).collect();
             match words::nearest(key, &keys) {
                 Some(nearest) => bail!("unknown key; did you mean `{nearest}`?"),
                 None => bail!("unknown key; the keys are {}", keys.join(", ")),

@@ -47,6 +47,9 @@ fn one_thread_ns(case: &Case) -> Option<u64> {
 
 /// About how long one trial takes: each phase with its warm-up, start and finish.
 pub fn trial_seconds(case: &Case, is_short: bool) -> f64 {
+    if case.is_program() {
+        return case.trials.last().map_or(case.duration_ns as f64 / 1e9, |it| it.seconds) + 0.005;
+    }
     let length = case.short_ns.filter(|_| is_short).unwrap_or(case.duration_ns);
     let warm_up = case.warm_up_ns.unwrap_or(length / 8);
     let ends = (case.parameters.cycle_ns() as f64 / 2.0 + 150e3) * case.threads as f64;

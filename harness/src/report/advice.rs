@@ -67,7 +67,7 @@ fn choice(host: &Host, cell: &Cell) -> Choice {
     Choice {
         keys: super::keys(cell),
         title: format!("{}: {}", cell.family, cell.title()),
-        answer: answer::of(cell, aim, &Paths::new()),
+        answer: crate::table::answer_for(cell, host.source(cell), &Paths::new()),
         notes: firsts
             .iter()
             .filter_map(|it| it.first())

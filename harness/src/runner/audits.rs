@@ -32,8 +32,8 @@ pub fn plan(cases: &[Case], catalogue: &Catalogue, seconds: f64) -> Vec<Audit> {
         .iter()
         .enumerate()
         .filter(|it| it.1.status == Status::Pending && it.1.checked_ops.is_none())
-        // A workload has its own check, after every phase.
-        .filter(|it| !it.1.parameters.has(&WORKLOAD))
+        // A workload has its own check, after every phase, and a program its exit status.
+        .filter(|it| !it.1.parameters.has(&WORKLOAD) && !it.1.is_program())
     {
         let key = case.parameters.clone().without(Place::Load).id(
             &case.algorithm,

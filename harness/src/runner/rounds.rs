@@ -1,7 +1,6 @@
 //! Playing the rounds of all cells in turn, until they are done or the time is.
 
 use super::audits::{self, Audit};
-use super::program::Program;
 use super::progress::Progress;
 use super::schedule::{self, Round, trials_left};
 use super::watch::Watch;
@@ -13,7 +12,7 @@ use forkbench_engine::catalogue::Catalogue;
 use forkbench_engine::files::Destination;
 use forkbench_engine::machine::topology::Topology;
 use forkbench_engine::results::{Case, Run, Status, summary};
-use forkbench_engine::trial::Request;
+use forkbench_engine::trial::{Outcome, Request};
 use sha2::{Digest, Sha256};
 use std::collections::HashMap;
 use std::time::Instant;
@@ -50,10 +49,14 @@ pub fn seconds_left(cases: &[Case], budget_ns: Option<u64>) -> f64 {
     }
 }
 
+/// Makes one trial. An error ends the run.
+pub type Perform<'a> = &'a dyn Fn(&Request) -> Result<Outcome>;
+
 /// Runs the trials that `run` lacks, saving it as they go. Whatever the result, `run` ends up
 /// holding all that was finished. Its budget runs from `begun`.
 pub fn complete(
     run: &mut Run,
+    perform: Perform,
     catalogue: &Catalogue,
     topology: &Topology,
     destination: &Destination,
@@ -69,7 +72,7 @@ pub fn complete(
         .reduce(f64::max)
         .map(|last| since_start.map_or(last, |it| it.as_secs_f64().max(last)));
     let mut rounds = Rounds {
-        program: Program::this_one()?,
+        perform,
         progress: if is_open_ended { Progress::timed(seconds) } else { Progress::new(seconds) },
         watch: Watch::start(topology, run.core_to_core_samples_ns.clone()),
         earlier_warnings: run.warnings.clone(),
@@ -109,7 +112,7 @@ struct Rounds<'a> {
     run: &'a mut Run,
     /// Begun or not, in the order of the plan.
     cases: Vec<Case>,
-    program: Program,
+    perform: Perform<'a>,
     progress: Progress,
     watch: Watch<'a>,
     topology: &'a Topology,
@@ -155,7 +158,7 @@ impl Rounds<'_> {
             let trial =
                 plan::request(case, &self.run.graphs, self.topology, self.run.settings.work_rate)?;
             let started = Instant::now();
-            let outcome = self.program.trial(&audits::request(
+            let outcome = (self.perform)(&audits::request(
                 trial,
                 audit.seconds,
                 self.topology.placement("spread")?,
@@ -247,7 +250,7 @@ impl Rounds<'_> {
         };
         let latency = self.watch.sample(&request);
         let at_seconds = self.earlier_seconds + self.begun.elapsed().as_secs_f64();
-        let mut outcome = self.program.trial(&request)?;
+        let mut outcome = (self.perform)(&request)?;
         if let Some(trial) = &mut outcome.trial {
             (trial.round, trial.core_to_core_ns) = (Some(round), latency);
             trial.at_seconds = Some((at_seconds * 1e3).round() / 1e3);

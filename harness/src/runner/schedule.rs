@@ -6,9 +6,9 @@
 
 use crate::plan::{FIRST_FULL, trial_seconds};
 use forkbench_engine::case::{Role, keys::WORKLOAD};
-use forkbench_engine::results::doubt::{Aim, may_be_fair};
+use forkbench_engine::results::doubt::{Aim, margin, may_be_fair};
 use forkbench_engine::results::metrics::FAIR;
-use forkbench_engine::results::ranking::{Cell, is_fair};
+use forkbench_engine::results::ranking::{Cell, Row, is_fair};
 use forkbench_engine::results::{Case, Status};
 use forkbench_engine::statistics::{mean, mean_interval};
 
@@ -104,6 +104,9 @@ pub fn next(cases: &[&Case], aim: Aim, left: f64) -> Option<Round> {
     cases.iter().find(|case| case.short_ns.is_some())?;
     let cell = Cell::of(cases);
     let fits = |round: &Round| !round.members.is_empty() && 1.1 * seconds(round, cases) <= left;
+    if cases[0].is_program() {
+        return Some(program_round(&cell, cases, aim)).filter(fits);
+    }
     let [full, short] =
         [full_round(&cell, cases), short_round(&cell, cases, aim)].map(|it| Some(it).filter(fits));
     let spent = |is_short: bool| -> f64 {
@@ -113,6 +116,23 @@ pub fn next(cases: &[&Case], aim: Aim, left: f64) -> Option<Round> {
     let share = if cases[0].parameters.has(&WORKLOAD) { WORKLOAD_FULL_SHARE } else { FULL_SHARE };
     let is_full_due = spent(false) <= share * (spent(false) + spent(true));
     if is_full_due { full.or(short) } else { short.or(full) }
+}
+
+/// A program has only full trials. All its rivals go on together until each is known well enough
+/// against the reference, but for those that are under half as fast and would take most of the time.
+fn program_round(cell: &Cell, cases: &[&Case], aim: Aim) -> Round {
+    let ratio = |row: &Row| cell.relative(row, aim.reference).map(|it| it.throughput);
+    let is_hopeless = |row: &Row| {
+        row.case.trials.len() >= FULL.0
+            && ratio(row).is_some_and(|it| it.value < 0.4 || it.high < 0.5)
+    };
+    let field = || cell.rows.iter().filter(|it| it.case.is_measured() && !is_hopeless(it));
+    let is_open = |row: &Row| {
+        row.case.trials.len() < LEAST.0 || ratio(row).is_none_or(|it| margin(it) > aim.precision)
+    };
+    let playing: Vec<&Case> = field().map(|it| it.case).collect();
+    let goes_on = playing.len() > 1 && field().any(is_open);
+    Round { members: indices(cases, |it| goes_on && is_among(it, &playing)), ..Round::default() }
 }
 
 fn full_round(cell: &Cell, cases: &[&Case]) -> Round {

@@ -32,6 +32,15 @@ pub struct Answer {
 }
 
 impl Answer {
+    /// Leaves out the sentences that have nothing to say.
+    pub fn from_sentences(
+        sentences: impl IntoIterator<Item = (&'static str, Option<String>)>,
+        command: Option<String>,
+    ) -> Self {
+        let said = sentences.into_iter().filter_map(|(lead, it)| Some((lead, it?)));
+        Self { sentences: said.collect(), command }
+    }
+
     pub fn write(&self, page: &mut Document) {
         self.sentences.iter().for_each(|(lead, text)| page.entry(lead, text));
         self.command.iter().for_each(|command| page.command(command));
@@ -47,11 +56,11 @@ pub fn times(it: Estimate) -> String {
     format!("{:.digits$}× ({:.digits$} to {:.digits$})", it.value, it.low, it.high)
 }
 
-fn percent(fraction: f64) -> String {
+pub fn percent(fraction: f64) -> String {
     format!("{:.0} %", (100.0 * fraction).ceil())
 }
 
-fn names(cases: &[&Case]) -> String {
+pub fn names(cases: &[&Case]) -> String {
     match &cases.iter().map(|it| it.label()).collect::<Vec<String>>()[..] {
         all if all.len() > MOST_NAMED => format!("{} others", all.len()),
         [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
@@ -287,10 +296,7 @@ pub fn of(cell: &Cell, aim: Aim, paths: &Paths) -> Answer {
         ("Unpaired", (!cell.is_paired).then(|| unpaired.to_owned())),
         ("Not settled", open),
     ];
-    Answer {
-        sentences: sentences.into_iter().filter_map(|(lead, it)| Some((lead, it?))).collect(),
-        command,
-    }
+    Answer::from_sentences(sentences, command)
 }
 
 #[cfg(test)]

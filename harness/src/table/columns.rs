@@ -48,7 +48,9 @@ pub fn of(cell: &Cell) -> Vec<Column> {
         "efficiency" if sleeps => Column { heading, metric, spare: 1 },
         _ => Column { heading, metric, spare },
     });
+    // A program's speed is its metric or its time over again.
     columns
+        .filter(|column| column.metric != "throughput" || !cell.rows[0].case.is_program())
         .filter(|column| cell.rows.iter().any(|row| column.show(row.case, row.ratio) != "-"))
         .collect()
 }

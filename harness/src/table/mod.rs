@@ -5,16 +5,18 @@ pub mod columns;
 mod document;
 mod grid;
 mod headroom;
+pub mod profile;
 mod rivals;
 pub mod speed;
 mod targets;
+pub mod verdict;
 
 pub use document::{Document, Style};
 pub use grid::Grid;
 
 use forkbench_engine::console::WIDTH;
 use forkbench_engine::results::ranking::{self, Cell, Row};
-use forkbench_engine::results::{Case, Run, Status};
+use forkbench_engine::results::{Case, Profile, Run, Status};
 use forkbench_engine::words::plural;
 
 /// The cases' warnings, each with a letter, in order of appearance.
@@ -48,10 +50,36 @@ impl<'a> Notes<'a> {
     }
 }
 
+/// What a cell of `run` comes to.
+pub fn answer_for(cell: &Cell, run: &Run, paths: &answer::Paths) -> answer::Answer {
+    match cell.rows[0].case.is_program() {
+        true => verdict::of(cell, run),
+        false => answer::of(cell, run.settings.aim(), paths),
+    }
+}
+
+/// A run of `swap`.
+fn add_program(page: &mut Document, run: &Run, profile: &Profile, style: Style) {
+    profile::add(page, profile);
+    for cell in ranking::cells(&run.cases) {
+        let rounds = cell.cases().map(|it| it.trials.len()).max().unwrap_or(0);
+        let title = format!("{}: speed over native's in {}", cell.title(), plural(rounds, "round"));
+        page.heading(2, &title);
+        page.grid(&cell_grid(&cell, run.settings.aim().reference, &mut Notes::default(), style));
+        page.gap();
+        verdict::of(&cell, run).write(page);
+    }
+    run.all_warnings().iter().for_each(|text| page.item("warning: ", text));
+}
+
 pub fn render(run: &Run, style: Style, paths: &answer::Paths) -> String {
     let mut page = Document::new(style);
     let mut notes = Notes::default();
     page.heading(1, &format!("{}; forkbench {}", run.machine.label, run.build.describe()));
+    if let Some(profile) = &run.profile {
+        add_program(&mut page, run, profile, style);
+        return page.finish();
+    }
     let aim = run.settings.aim();
     let cells = ranking::cells(&run.cases);
     for cell in &cells {
@@ -99,8 +127,9 @@ fn cell_grid<'a>(
 ) -> Grid {
     let shown =
         cell.rows.iter().filter(|row| matches!(row.case.status, Status::Ok | Status::Violation));
-    let rows: Vec<(&Row, String)> =
-        shown.map(|row| (row, notes.marks(row.case.warnings.iter()))).collect();
+    let rows: Vec<(&Row, String)> = shown
+        .map(|row| (row, notes.marks(row.case.warnings.iter().filter(|_| !row.case.is_program()))))
+        .collect();
     let mut columns = columns::of(cell);
     loop {
         let figures = columns.iter().map(|column| column.heading);

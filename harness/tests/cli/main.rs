@@ -10,3 +10,5 @@ mod ranking;
 mod run;
 mod saved;
 mod shell;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod swap;

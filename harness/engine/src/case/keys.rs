@@ -22,6 +22,11 @@ keywords! {
     Distribution, "distribution" { #[default] Fixed = "fixed", Exponential = "exponential", LongTail = "long-tail" }
 }
 
+keywords! {
+    /// What `swap` judges a program by.
+    Measure, "measure" { #[default] WallTime = "wall-time", Bigger = "bigger-metric", Smaller = "smaller-metric" }
+}
+
 impl Distribution {
     /// No length is over this many times the mean.
     pub fn longest(self) -> u64 {
@@ -60,9 +65,15 @@ const fn plain(
         is_always_named: is_size,
         is_always_saved: is_size,
         takes_threads: false,
+        is_flag: true,
         excludes: &[],
         wording: "",
     }
+}
+
+/// Those that a user can give.
+pub fn flags() -> impl Iterator<Item = &'static Parameter> {
+    ALL.iter().copied().filter(|it| it.is_flag)
 }
 
 pub const GRAPH_FORMATS: &[&str] = &[
@@ -115,6 +126,12 @@ declare! {
         default: Some("0"), is_always_named: false, is_always_saved: false, takes_threads: true, wording: "skew {}";
     WORKLOAD: String = Size, "workload", "W,X", Text, "Real code to measure under each rival's locks: names as `forkbench list` shows them, or all or registered",
         takes_threads: true, wording: "{}";
+    PROGRAM: String = Size, "program", "", Text, "The name of the file that `swap` runs",
+        is_flag: false, wording: "{}";
+    COMMAND: String = Size, "command", "", Text, "A digest of its arguments and its metric, which may hold paths",
+        is_flag: false;
+    MEASURE: Measure = Size, "measure", "", Word("measure", Measure::WORDS), "What it is judged by",
+        is_flag: false;
 
     EAT: u64 = Load, "eat", "TIME", Time(0), "Work inside the critical section, such as 0,200ns",
         field: "eat_ns", default: Some("0"), is_always_saved: true;

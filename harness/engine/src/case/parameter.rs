@@ -59,6 +59,8 @@ pub struct Parameter {
     pub is_always_saved: bool,
     /// Whether a case that has it takes its size from `--threads`.
     pub takes_threads: bool,
+    /// Whether it is a flag and a suite key, and not only recorded.
+    pub is_flag: bool,
     /// Keys that cannot be said beside it.
     pub excludes: &'static [&'static str],
     /// How a title says it: `{}` is the value, `{s}` a plural's ending, and `{key}` another's value.

@@ -1,6 +1,8 @@
 //! The parameters of one case, in its id and in words.
 
-use super::keys::{self, BACKGROUND, DISTRIBUTION, EAT, HOG, MEAL, Meal, THINK, WORKLOAD};
+use super::keys::{
+    self, BACKGROUND, DISTRIBUTION, EAT, HOG, MEAL, MEASURE, Meal, Measure, THINK, WORKLOAD,
+};
 use super::parameter::{Key, Parameter, Place};
 use crate::units::exact_duration;
 use crate::words::plural;
@@ -119,6 +121,10 @@ impl Parameters {
 
     /// A loop's load begins with its meals and thoughts, even if they are nought.
     pub fn describe_load(&self) -> String {
+        if self.has(&MEASURE) {
+            let is_timed = self.get(&MEASURE) == Measure::WallTime;
+            return if is_timed { "by wall time" } else { "by its own metric" }.to_owned();
+        }
         if self.has(&WORKLOAD) {
             let words = self.worded(Place::Load).reduce(|text, more| text + ", " + &more);
             return words.unwrap_or_else(|| "pin spread".to_owned());

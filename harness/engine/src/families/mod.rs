@@ -4,6 +4,7 @@
 mod data;
 mod elements;
 mod family;
+pub mod program;
 #[cfg(test)]
 mod tests;
 
@@ -23,9 +24,14 @@ pub fn find(name: &str) -> anyhow::Result<&'static Family> {
     crate::words::choose("family", name, &names).map(of)
 }
 
+/// Those that a result file can hold.
+pub fn recorded() -> impl Iterator<Item = &'static Family> {
+    ALL.iter().copied().chain([&program::FAMILY])
+}
+
 /// The family that a result file names. One of a later release is shown plainly.
 pub fn of(name: &str) -> &'static Family {
-    ALL.get(position(name)).copied().unwrap_or(&family::PLAIN)
+    recorded().find(|it| it.name == name).unwrap_or(&family::PLAIN)
 }
 
 /// Where a family comes in lists.

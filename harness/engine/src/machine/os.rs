@@ -43,9 +43,14 @@ pub fn usage() -> Option<Usage> {
     resource_usage(false)
 }
 
+/// What its finished children have used.
+pub fn children_usage() -> Option<Usage> {
+    resource_usage(true)
+}
+
 /// The CPU time of this process and its finished workers.
 pub fn family_cpu_ns() -> Option<u64> {
-    Some(resource_usage(false)?.cpu_ns + resource_usage(true)?.cpu_ns)
+    Some(usage()?.cpu_ns + children_usage()?.cpu_ns)
 }
 
 /// The model where there is no `/proc/cpuinfo`.

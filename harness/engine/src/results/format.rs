@@ -1,7 +1,7 @@
 //! Format 1 of the result file. Every released file must keep opening, so a field is never
 //! renamed or removed, and each new one has a default.
 
-use super::Build;
+use super::{Build, Profile};
 use crate::case::{Parameters, Place, Role};
 use crate::machine::Machine;
 use crate::statistics::Estimate;
@@ -32,6 +32,9 @@ pub struct Run {
     pub core_to_core_samples_ns: Vec<f64>,
     /// By [`Case::graph_key`].
     pub graphs: BTreeMap<String, GraphRecord>,
+    /// From `swap`: how the program uses its locks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub profile: Option<Profile>,
     pub cases: Vec<Case>,
     /// Cases not yet begun, for `--resume`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -45,13 +48,12 @@ fn yes() -> bool {
 impl Run {
     /// Its warnings, with one if it is unfinished.
     pub fn all_warnings(&self) -> Vec<String> {
-        let unfinished =
-            "The run is unfinished, so cases or trials are missing. Complete it with --resume.";
-        self.warnings
-            .iter()
-            .cloned()
-            .chain((!self.complete).then(|| unfinished.to_owned()))
-            .collect()
+        let remedy = match self.profile {
+            Some(_) => "Run it again, for longer.",
+            None => "Complete it with --resume.",
+        };
+        let unfinished = format!("The run is unfinished, so cases or trials are missing. {remedy}");
+        self.warnings.iter().cloned().chain((!self.complete).then_some(unfinished)).collect()
     }
 }
 
@@ -175,6 +177,11 @@ pub struct Relative {
 impl Case {
     pub fn full_trials(&self) -> usize {
         self.trials.iter().filter(|trial| !trial.short).count()
+    }
+
+    /// Whether a trial of it is a run of the user's program.
+    pub fn is_program(&self) -> bool {
+        self.parameters.has(&crate::case::keys::PROGRAM)
     }
 
     pub fn graph_key(&self) -> Option<&str> {

@@ -11,6 +11,7 @@ pub fn bigger_is_better(metric: &str) -> Option<bool> {
         "throughput" | "reader_throughput" | "writer_throughput" => Some(true),
         "hog_throughput" | "others_throughput" => Some(true),
         "jain" | "min_share" | "concurrency" | "efficiency" | "scaling" => Some(true),
+        "wall_ns" => Some(false),
         _ if metric.contains("wait_")
             || metric.starts_with("overtakes_")
             || metric.starts_with("delivery_")

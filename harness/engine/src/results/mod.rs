@@ -8,9 +8,11 @@ mod format;
 pub mod histogram;
 pub mod metrics;
 pub mod pairing;
+mod profile;
 pub mod ranking;
 pub mod summary;
 
 pub use crate::statistics::Estimate;
 pub use build::Build;
 pub use format::*;
+pub use profile::{Profile, ProfiledLock};

@@ -12,8 +12,8 @@ pub const LEAST_IN_STATE: usize = 6;
 impl Trial {
     /// A trial that finished no operation counts as having done half of one.
     pub fn log_throughput(&self) -> f64 {
-        let measured = self.metrics.get("throughput").copied().unwrap_or(0.0);
-        measured.max(0.5 / self.seconds.max(1e-3)).min(f64::MAX).ln()
+        let measured = self.metrics.get("throughput").copied().filter(|&it| it > 0.0);
+        measured.unwrap_or(0.5 / self.seconds.max(1e-3)).min(f64::MAX).ln()
     }
 }
 

@@ -76,7 +76,7 @@ fn warnings(case: &Case, cpus: f64) -> Vec<String> {
             "The trials are too scattered to rank firmly. Raise --trials or --duration, or quieten the machine.",
         ),
         (case.short_ns.is_none() && case.trials.len() < 3, "Under three trials give no useful interval, so few cases can be told apart. Raise --trials."),
-        (case.short_ns.is_some() && case.full_trials() < 2, "Fairness and tails come from one trial. Raise --budget."),
+        (case.short_ns.is_some() && case.full_trials() < 2 && !case.is_program(), "Fairness and tails come from one trial. Raise --budget."),
         (
             case.observers_effect().is_some(),
             "Observing changed its throughput by over a half, so its waits describe another load. Add work to \
