@@ -1,8 +1,8 @@
 //! What a waiter does before it parks. This is all of the locks' tuning, and no guarantee rests on it.
 //!
-//! It polls closely, to take the lock as soon as it is free. But a lock that changes hands several
-//! times between two looks is *hot*: its holder is back sooner than a cache line can cross to another
-//! core. Each such crossing would slow the holder by more than the waiter gains, so it stands back.
+//! It polls at doubling intervals, since each look costs the holder a cache miss. A lock that changes
+//! hands several times between two looks is *hot*: its holder is back sooner than a cache line can
+//! cross to another core. A crossing would slow it by more than the waiter gains, so that stands back.
 //!
 //! Times are counted in spin-loop hints, of 10 to 40 ns on x86-64.
 
@@ -13,15 +13,23 @@ use crate::sync::{AtomicU32, Relaxed, yield_now};
 const SPINS: u32 = if MODELLED { 0 } else { 400 };
 /// Then it offers its CPU, which a preempted holder may need.
 const YIELDS: u32 = if MODELLED { 0 } else { 4 };
-const CLOSE_PAUSE: u32 = 4;
 /// A lock must be found hot twice, the second time over this pause, to earn the long one.
 const TRIAL_PAUSE: u32 = 12;
 const LONG_PAUSE: u32 = 128;
 /// A hot lock has two turns between looks, and one more for so many hints of the pause.
 const HOT_TURN: u32 = 6;
 
+/// The longest pause between looks at a lock that is not hot.
+#[derive(Clone, Copy)]
+pub(super) enum Polling {
+    /// For readers, and a writer who waits for them: each holds the other kind up until it notices.
+    Close = 4,
+    /// For a thread that would take the lock, and its data, away from one who will soon want it back.
+    Barging = 32,
+}
+
 /// Repeats `attempt` for a bounded time, and returns whether it succeeded. `turns` counts unlocks.
-pub(super) fn spin(turns: &AtomicU32, attempt: impl Fn() -> bool) -> bool {
+pub(super) fn spin(turns: &AtomicU32, polling: Polling, attempt: impl Fn() -> bool) -> bool {
     if attempt() {
         return true;
     }
@@ -35,7 +43,7 @@ pub(super) fn spin(turns: &AtomicU32, attempt: impl Fn() -> bool) -> bool {
             return true;
         }
         pause = match is_hot {
-            false => CLOSE_PAUSE.min(2 * pause),
+            false => (polling as u32).min(2 * pause),
             true if pause < TRIAL_PAUSE => TRIAL_PAUSE,
             true => LONG_PAUSE,
         };
@@ -60,7 +68,9 @@ mod tests {
         let other =
             move || _ = holders.fetch_add(turns_in(looks.replace(looks.get() + 1)), Relaxed);
         let attempt = || attempts.replace(attempts.get() + 1) == usize::MAX;
-        let pauses = spy::spins(|| spy::meanwhile(other, || assert!(!spin(&turns, attempt))));
+        let pauses = spy::spins(|| {
+            spy::meanwhile(other, || assert!(!spin(&turns, Polling::Close, attempt)))
+        });
         (pauses, attempts.get())
     }
 
@@ -72,6 +82,12 @@ mod tests {
     }
 
     #[test]
+    fn a_barging_thread_looks_ever_more_rarely() {
+        let pauses = spy::spins(|| assert!(!spin(&AtomicU32::new(0), Polling::Barging, || false)));
+        assert_eq!(pauses, [&[1, 2, 4, 8, 16][..], &[32; 12]].concat());
+    }
+
+    #[test]
     fn only_a_lock_that_stays_hot_is_left_alone() {
         assert_eq!(refused(|_| 23), (vec![1, 12, 128, 128, 128, 128], 9));
         assert_eq!(refused(|look| [2, 3, 0][look.min(2)]).0[..3], [1, 12, 4]);
@@ -80,6 +96,6 @@ mod tests {
 
     #[test]
     fn a_free_lock_is_taken_with_no_pause() {
-        assert_eq!(spy::spins(|| assert!(spin(&AtomicU32::new(0), || true))), []);
+        assert_eq!(spy::spins(|| assert!(spin(&AtomicU32::new(0), Polling::Close, || true))), []);
     }
 }

@@ -5,12 +5,13 @@
 //!
 //! **No lost wake-up.** A thread parks only after it has set `PARKED`, under the queue's lock, in a
 //! state that blocks it. Whoever ends that claim sees the bit, and wakes every reader and the first
-//! of the others. That one takes the lock or finds it taken, so the next release wakes the next.
+//! of the others. That one answers for the rest: it sets the bit again when it takes the lock or parks,
+//! so the next release wakes the next. Until then the bit is clear, and releases wake nobody.
 //!
 //! **No starvation.** The lock is open to barging, so a woken thread may lose it and park again at
 //! the back. Once such a thread is overdue, the release that reaches it hands it the lock.
 
-use super::backoff;
+use super::backoff::{self, Polling};
 use super::queue::{Choice, Parked, Queue, Waiter};
 use crate::sync::backend::{MODELLED, zero_u32};
 use crate::sync::{Acquire, AtomicU32, Deadline, Relaxed, Release, Stopwatch};
@@ -39,10 +40,10 @@ pub(super) struct Word {
     /// | `WRITER` | A writer holds the lock, or will once the readers have left. It blocks all claims. |
     /// | `UPGRADABLE` | An upgradable reader holds it. It blocks all but `READER`. |
     /// | `READERS` | How many plain readers hold it. |
-    /// | `PARKED`, `READER_PARKED` | Its queue may hold somebody, and a reader among them. |
+    /// | `PARKED`, `READER_PARKED` | Its queue may hold somebody whom a release must wake, and a reader among them. |
     /// | `WRITER_DRAINING` | The writer is parked until the readers have left, in a queue of its own. |
     ///
-    /// The last three change only under the lock of their queue.
+    /// The last three are cleared only under the lock of their queue.
     state: AtomicU32,
     /// A wrapping count of writers' turns, which tells a waiter how busy the lock is. It orders nothing.
     turns: AtomicU32,
@@ -107,9 +108,12 @@ impl Word {
     /// Waits to add `claim`. `false` means that the deadline came first.
     #[cold]
     pub(super) fn take(&self, claim: u32, deadline: Option<&Deadline>) -> bool {
-        let flags = if claim == READER { PARKED | READER_PARKED } else { PARKED };
+        let (flags, polling) = match claim {
+            READER => (PARKED | READER_PARKED, Polling::Close),
+            _ => (PARKED, Polling::Barging),
+        };
         let mut waited: Option<Stopwatch> = None;
-        while !backoff::spin(&self.turns, || self.try_take(claim)) {
+        while !backoff::spin(&self.turns, polling, || self.try_take(claim)) {
             let queue = Queue::lock(self.address());
             if self
                 .state
@@ -121,10 +125,13 @@ impl Word {
             let was_woken = waited.is_some();
             let waited: &Stopwatch = waited.get_or_insert_with(Stopwatch::start);
             match queue.park(claim, was_woken.then_some(waited), deadline, || ()) {
-                Parked::Handed => break,
+                Parked::Handed => return true,
                 Parked::Woken => {}
                 Parked::TimedOut(_) => return false,
             }
+        }
+        if waited.is_some() && claim != READER {
+            self.state.fetch_or(PARKED, Relaxed);
         }
         true
     }
@@ -138,7 +145,9 @@ impl Word {
     /// For a writer: waits for the readers to leave. `false` means that the deadline came first.
     #[cold]
     pub(super) fn drain(&self, deadline: Option<&Deadline>) -> bool {
-        while !backoff::spin(&self.turns, || self.state.load(Acquire) & READERS == 0) {
+        while !backoff::spin(&self.turns, Polling::Close, || {
+            self.state.load(Acquire) & READERS == 0
+        }) {
             let queue = Queue::lock(self.address() + 1);
             let announce = |state: u32| (state & READERS != 0).then_some(state | WRITER_DRAINING);
             if self.state.try_update(Relaxed, Relaxed, announce).is_ok()
@@ -193,7 +202,7 @@ impl Word {
         }
         let mut queue = Queue::lock(self.address());
         let (crowd, has_readers) = (queue.crowd(), self.has(READER_PARKED));
-        let (mut claims, mut has_room) = (kept, !blocks(kept, WRITER));
+        let (mut claims, mut has_room, mut has_heir) = (kept, !blocks(kept, WRITER), false);
         let has_left = queue.remove(|waiter| {
             if waiter.claim != READER && !std::mem::take(&mut has_room) {
                 return if has_readers { Choice::Skip } else { Choice::Stop };
@@ -202,9 +211,10 @@ impl Word {
                 claims += waiter.claim;
                 return Choice::Hand;
             }
+            has_heir |= waiter.claim != READER;
             Choice::Wake
         });
-        let cleared = if has_left { READER_PARKED } else { READER_PARKED | PARKED };
+        let cleared = if has_left && !has_heir { READER_PARKED } else { READER_PARKED | PARKED };
         let _always =
             self.state.try_update(Release, Relaxed, |it| Some((it & !cleared) - held + claims));
     }
