@@ -29,7 +29,7 @@ fn parse(text: &str, named: &NamedGraph) -> Result<Order> {
         text.lines().enumerate().filter(|(_, line)| !line.trim_start().starts_with('#'))
     {
         let mut read_line = || -> Result<()> {
-            let fields = split_quoted(line, |c| c.is_whitespace() || ":,;".contains(c))
+            let (fields, _) = split_quoted(line, |c| c.is_whitespace() || ":,;".contains(c))
                 .context("a quote is not closed")?;
             let number = |name: &&str| {
                 let known = numbers.get(&*identity(name.trim())).copied();

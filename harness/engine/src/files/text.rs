@@ -6,6 +6,7 @@ use std::io::Read;
 use std::path::Path;
 
 pub const MIB: u64 = 1 << 20;
+pub const NO_MEMORY: &str = "the system refused the memory to read it; raise `ulimit -v`";
 pub const MOST_NESTING: usize = 64;
 
 pub struct Text {
@@ -13,33 +14,37 @@ pub struct Text {
     pub name: String,
     /// Lines end in `\n`.
     pub content: String,
+    /// Whether the file had a byte-order mark, or was not UTF-8.
+    pub is_recoded: bool,
 }
 
 /// Reads a file, or standard input for `-`, of at most `limit` bytes once it is unpacked.
 pub fn read(path: &Path, limit: u64) -> Result<Text> {
     let is_stdin = path == Path::new("-");
     let name = if is_stdin { "standard input".to_owned() } else { path.display().to_string() };
-    let decoded = || -> Result<(String, bool)> {
+    let decoded = || -> Result<((String, bool), bool)> {
         let too_large = format!("it is over the limit of {} MiB", limit / MIB);
+        let mut bytes: Vec<u8> = Vec::new();
         let source: Box<dyn Read> = if is_stdin {
             Box::new(std::io::stdin())
         } else {
             let file = std::fs::File::open(path)?;
             ensure!(file.metadata()?.len() <= limit, too_large);
+            bytes.try_reserve_exact(file.metadata()?.len() as usize + 1).context(NO_MEMORY)?;
             Box::new(file)
         };
-        let mut bytes: Vec<u8> = Vec::new();
         source.take(limit + 1).read_to_end(&mut bytes)?;
         ensure!(bytes.len() as u64 <= limit, too_large);
-        decode(&super::packed::unpack(bytes, limit)?)
+        let bytes = super::packed::unpack(bytes, limit)?;
+        Ok((decode(&bytes)?, Encoding::for_bom(&bytes).is_some()))
     };
-    let (content, guessed) = decoded().with_context(|| name.clone())?;
+    let ((content, guessed), is_marked) = decoded().with_context(|| name.clone())?;
     if guessed {
         crate::console::warn(&format!(
             "{name} is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8"
         ));
     }
-    Ok(Text { name, content })
+    Ok(Text { name, content, is_recoded: guessed || is_marked })
 }
 
 /// The text, and whether its encoding was a guess.
@@ -55,23 +60,26 @@ pub fn decode(bytes: &[u8]) -> Result<(String, bool)> {
         None if std::str::from_utf8(bytes).is_ok() => (UTF_8, 0),
         None => (WINDOWS_1252, 0),
     };
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    let text = text
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace(['\r', '\u{85}', '\u{2028}'], "\n");
+    let (mut text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let ends =
+        [("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\u{85}", "\n"), ("\u{2028}", "\n")];
+    // Joined files leave marks in the middle, and DOS left an end-of-file sign.
+    for (old, new) in ends.into_iter().chain(["\u{feff}", "\u{200b}", "\u{1a}"].map(|it| (it, "")))
+    {
+        if text.contains(old) {
+            text = text.replace(old, new).into();
+        }
+    }
     if let Some(offset) = text.find('\0') {
         bail!("line {}: it is not text in UTF-8, UTF-16 or Windows-1252", line_at(&text, offset));
     }
     if let Some(offset) = text.find('\u{fffd}').filter(|_| damaged) {
         bail!("line {}: it is not valid {}", line_at(&text, offset), encoding.name());
     }
-    // Joined files leave marks in the middle, and DOS left an end-of-file sign.
-    let mut text = text.replace(['\u{feff}', '\u{200b}', '\u{1a}'], "");
-    if !text.ends_with('\n') {
-        text.push('\n');
-    }
-    Ok((text, encoding == WINDOWS_1252))
+    let mut whole = String::new();
+    whole.try_reserve_exact(text.len() + 1).context(NO_MEMORY)?;
+    whole.extend([&*text, if text.ends_with('\n') { "" } else { "\n" }]);
+    Ok((whole, encoding == WINDOWS_1252))
 }
 
 pub fn line_at(text: &str, offset: usize) -> usize {
@@ -114,8 +122,9 @@ pub fn tuple_length(text: &str) -> Option<usize> {
     text.starts_with('(').then(|| text.bytes().take(500).position(closes))?.map(|it| it + 1)
 }
 
-/// Splits a line where `is_gap` says, keeping quoted names and tuples whole. `None` for an open quote.
-pub fn split_quoted(line: &str, is_gap: impl Fn(char) -> bool) -> Option<Vec<&str>> {
+/// Splits a line where `is_gap` says, keeping quoted names and tuples whole, and gives what it left
+/// at the end. `None` for an open quote.
+pub fn split_quoted(line: &str, is_gap: impl Fn(char) -> bool) -> Option<(Vec<&str>, &str)> {
     let mut fields: Vec<&str> = Vec::new();
     let mut rest = line.trim_start_matches(&is_gap);
     while let Some(first) = rest.chars().next() {
@@ -136,7 +145,7 @@ pub fn split_quoted(line: &str, is_gap: impl Fn(char) -> bool) -> Option<Vec<&st
         fields.push(field);
         rest = after.trim_start_matches(&is_gap);
     }
-    Some(fields)
+    Some((fields, rest))
 }
 
 #[cfg(test)]

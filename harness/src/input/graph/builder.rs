@@ -1,12 +1,13 @@
 //! Collects names and edges within the limits, and numbers the philosophers.
 
-use super::names::{self, as_number, identity};
+use super::names::{self, as_number};
 use anyhow::{Context, Result, ensure};
 use forkbench::Graph;
 use forkbench_engine::words::{excerpt, plural};
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
-const MOST_FORKS: usize = 1_000_000;
+pub const MOST_FORKS: usize = 1_000_000;
 const MOST_WARNINGS: usize = 24;
 
 /// The line of something in a form whose parser gives none.
@@ -16,12 +17,27 @@ fn at(line: usize) -> String {
     if line == NO_LINE { String::new() } else { format!("line {line}: ") }
 }
 
+/// Lines that are no part of the graph: for each reason, the first of them and how many there are.
+#[derive(Clone, Debug, Default)]
+pub struct Skipped(pub Vec<(&'static str, usize, usize)>);
+
+impl Skipped {
+    /// A line with no `reason` needs none.
+    pub fn add(&mut self, reason: &'static str, line: usize) {
+        match self.0.iter_mut().find(|it| it.0 == reason) {
+            Some(known) => known.2 += 1,
+            None => self.0.extend((!reason.is_empty()).then_some((reason, line, 1))),
+        }
+    }
+}
+
 /// What one form made of a file.
 #[derive(Debug)]
 pub struct Reading {
     pub graph: Graph,
     pub names: Vec<String>,
     pub warnings: Vec<String>,
+    pub skipped: Skipped,
     form: &'static str,
     left_out: Vec<String>,
 }
@@ -34,7 +50,12 @@ impl Reading {
 
     /// The form, and whatever the file holds beside the graph.
     pub fn account(&self) -> String {
-        match self.left_out.join(", ") {
+        let lines = self.skipped.0.iter().map(|&(reason, line, count)| match (line, count) {
+            (NO_LINE, _) => plural(count, reason),
+            (_, 1) => format!("1 {reason} on line {line}"),
+            _ => format!("{} from line {line}", plural(count, reason)),
+        });
+        match Vec::from_iter(self.left_out.iter().cloned().chain(lines)).join(", ") {
             nothing if nothing.is_empty() => format!("It was read as {}.", self.form),
             parts => format!("It was read as {}, leaving out {parts}.", self.form),
         }
@@ -54,8 +75,9 @@ pub struct Builder {
     /// As each was first written.
     spellings: Vec<String>,
     forks: HashSet<(usize, usize)>,
-    /// The line of the first self-loop, and how many there were.
-    loops: Option<(usize, usize)>,
+    pub skipped: Skipped,
+    /// Whether `2` and `2.0` are two names. Only a spreadsheet writes one for the other.
+    pub is_exact: bool,
     warnings: Vec<String>,
     left_out: Vec<String>,
     /// What to ask if there is no fork.
@@ -80,6 +102,11 @@ impl Builder {
         }
     }
 
+    pub fn skip_title(&mut self, text: &str, line: usize) {
+        self.skipped.add("title", line);
+        self.warn(line, &format!("skipped `{}` as a title", excerpt(text)));
+    }
+
     pub fn check_size(&self, philosophers: usize, line: usize) -> Result<()> {
         let most = self.most;
         ensure!(
@@ -90,8 +117,12 @@ impl Builder {
         Ok(())
     }
 
+    fn identity<'a>(&self, name: &'a str) -> Cow<'a, str> {
+        if self.is_exact { names::composed(name) } else { names::identity(name) }
+    }
+
     pub fn philosopher(&mut self, name: &str, line: usize) -> Result<usize> {
-        let identity = identity(name);
+        let identity = self.identity(name);
         if let Some(&known) = self.numbers.get(&*identity) {
             return Ok(known);
         }
@@ -122,7 +153,7 @@ impl Builder {
     }
 
     pub fn declared(&self, name: &str, line: usize) -> Result<usize> {
-        let known = self.numbers.get(&*identity(name)).copied();
+        let known = self.numbers.get(&*self.identity(name)).copied();
         known.with_context(|| {
             format!("{}an edge ends at `{}`, which is no node", at(line), excerpt(name))
         })
@@ -130,7 +161,7 @@ impl Builder {
 
     pub fn fork(&mut self, a: usize, b: usize, line: usize) -> Result<()> {
         if a == b {
-            self.loops.get_or_insert((line, 0)).1 += 1;
+            self.skipped.add("self-loop", line);
         } else {
             self.forks.insert((a.min(b), a.max(b)));
         }
@@ -163,7 +194,7 @@ impl Builder {
             !self.numbers.is_empty(),
             "it holds no philosopher; an edge list has a line like `0 1` for each fork"
         );
-        if let Some((line, count)) = self.loops {
+        if let Some(&(_, line, count)) = self.skipped.0.iter().find(|it| it.0 == "self-loop") {
             let first = if line == NO_LINE { "" } else { ", the first on this line" };
             self.warn(line, &format!("dropped {}{first}", plural(count, "self-loop")));
         }
@@ -177,12 +208,19 @@ impl Builder {
         let mut number: Vec<usize> = vec![0; order.len()];
         order.iter().enumerate().for_each(|(place, &seen)| number[seen] = place);
         let shown = |name: &String| {
-            as_number(name).map_or_else(|| identity(name).into_owned(), |_| name.clone())
+            as_number(name).map_or_else(|| self.identity(name).into_owned(), |_| name.clone())
         };
         let names: Vec<String> = order.iter().map(|&seen| shown(&self.spellings[seen])).collect();
         self.warnings.extend(names::lookalikes(names.iter().map(String::as_str), "philosophers"));
         let graph =
             Graph::new(names.len(), self.forks.into_iter().map(|(a, b)| (number[a], number[b])))?;
-        Ok(Reading { graph, names, warnings: self.warnings, form, left_out: self.left_out })
+        Ok(Reading {
+            graph,
+            names,
+            warnings: self.warnings,
+            skipped: self.skipped,
+            form,
+            left_out: self.left_out,
+        })
     }
 }

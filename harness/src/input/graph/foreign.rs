@@ -35,8 +35,7 @@ fn is_graph6(lines: &[&str]) -> bool {
             && size > 1
             && line.len() == 1 + (size * (size - 1) / 2).div_ceil(6)
     };
-    [">>graph6<<", ">>sparse6<<", ">>digraph6<<"].iter().any(|it| lines[0].starts_with(it))
-        || lines.iter().all(fits)
+    lines[0].starts_with(">>graph6<<") || lines.iter().all(fits)
 }
 
 /// `# name`, then that one's neighbours a line each, perhaps with weights.
@@ -97,12 +96,11 @@ fn identify(source: &Source) -> Option<(&'static str, Remedy)> {
     Some(match () {
         _ if is_xml && source.text.contains("<gexf") => ("GEXF", NetworkX("read_gexf")),
         _ if is_xml => ("XML, but not GraphML", Other("export it as GraphML or as an edge list")),
-        _ if opens(&["*vertices", "*network"]) => ("Pajek", NetworkX("read_pajek")),
+        _ if opens(&["*vertices", "*network"]) => ("Pajek", Igraph("Read_Pajek")),
         _ if lines.iter().take(10).any(|it| *it == "LEDA.GRAPH") => ("LEDA", NetworkX("read_leda")),
         _ if named(&["s6"]) || opens(&[">>sparse6<<"]) => ("sparse6", NetworkX("read_sparse6")),
-        _ if named(&["g6", "d6", "graph6"]) || is_graph6(lines) => {
-            ("graph6", NetworkX("read_graph6"))
-        }
+        _ if named(&["d6"]) || opens(&[">>digraph6<<"]) => ("digraph6", BY_HAND),
+        _ if named(&["g6", "graph6"]) || is_graph6(lines) => ("graph6", NetworkX("read_graph6")),
         _ if named(&["lgl"]) && opens(&["#"]) || is_lgl(lines) => ("LGL", Igraph("Read_Lgl")),
         _ if opens(&["dl n", "dl, n"]) && opening.contains('=') || opening == "dl" => {
             ("UCINET's DL", Igraph("Read_DL"))
@@ -128,12 +126,14 @@ fn identify(source: &Source) -> Option<(&'static str, Remedy)> {
 
 pub fn refuse(source: &Source) -> Result<()> {
     let Some((name, remedy)) = identify(source) else { return Ok(()) };
+    let first =
+        if source.is_recoded { "save it as UTF-8 with no byte-order mark, and " } else { "" };
     let remedy = match remedy {
         NetworkX(reader) => format!(
-            "convert it with NetworkX: nx.write_graphml(nx.{reader}(FILE), \"out.graphml\")"
+            "{first}convert it with NetworkX: nx.write_graphml(nx.{reader}(FILE), \"out.graphml\")"
         ),
         Igraph(reader) => {
-            format!("convert it with igraph: ig.Graph.{reader}(FILE).write_gml(\"out.gml\")")
+            format!("{first}convert it with igraph: ig.Graph.{reader}(FILE).write_gml(\"out.gml\")")
         }
         Other(advice) => format!("to convert it, {advice}"),
     };

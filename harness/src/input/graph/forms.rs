@@ -13,57 +13,68 @@ pub struct Form {
     pub title: &'static str,
     /// Only those that are specific to it.
     extensions: &'static [&'static str],
+    /// How a line of comment begins. A form that is read as a table has `None`, since that counts its own.
+    comments: Option<&'static [&'static str]>,
     recognise: fn(&Source) -> Fit,
     read: fn(&Source, Hint, &mut Builder) -> Result<()>,
 }
 
-macro_rules! marked {
-    ($module:ident, $name:literal, $title:literal, $extensions:expr) => {
+macro_rules! form {
+    ($module:ident, $name:literal, $title:literal, $extensions:expr, $comments:expr) => {
         Form {
             name: $name,
             title: $title,
             extensions: &$extensions,
+            comments: $comments,
+            recognise: $module::recognise,
+            read: $module::read,
+        }
+    };
+    (marked $module:ident, $name:literal, $title:literal, $extensions:expr, $comments:expr) => {
+        Form {
+            name: $name,
+            title: $title,
+            extensions: &$extensions,
+            comments: Some(&$comments),
             recognise: |source| Fit::Sure.when($module::recognise(source.text)),
             read: |source, _, builder| $module::read(source.text, builder),
         }
     };
 }
 
-macro_rules! bare {
-    ($module:ident, $name:literal, $title:literal, $extensions:expr) => {
-        Form {
-            name: $name,
-            title: $title,
-            extensions: &$extensions,
-            recognise: $module::recognise,
-            read: $module::read,
-        }
-    };
-}
-
 /// Of two that are sure, the earlier wins. The edge list is last, since it looks at anything.
 pub static FORMS: [Form; 12] = [
-    marked!(dot, "dot", "DOT", ["dot", "gv"]),
-    marked!(dimacs, "dimacs", "DIMACS", []),
-    marked!(matrix_market, "mtx", "Matrix Market", ["mtx"]),
-    marked!(gml, "gml", "GML", ["gml"]),
-    marked!(graphml, "graphml", "GraphML", ["graphml"]),
-    marked!(node_link, "json", "node-link JSON", ["json"]),
-    bare!(matrix, "matrix", "an adjacency matrix", []),
-    bare!(metis, "metis", "METIS", ["graph", "metis", "chaco"]),
-    bare!(multi_line, "multiline", "a multi-line adjacency list", []),
-    bare!(adjacency, "adjacency", "an adjacency list", ["adjlist", "adj"]),
-    bare!(uses, "uses", "jobs and what they use", []),
-    bare!(edge_list, "edges", "an edge list", ["edgelist", "edges", "el", "ncol"]),
+    form!(marked dot, "dot", "DOT", ["dot", "gv"], ["#", "//"]),
+    form!(marked dimacs, "dimacs", "DIMACS", [], ["c", "C", "#", "%"]),
+    form!(marked matrix_market, "mtx", "Matrix Market", ["mtx"], ["%"]),
+    form!(marked gml, "gml", "GML", ["gml"], ["#"]),
+    form!(marked graphml, "graphml", "GraphML", ["graphml"], ["<!--"]),
+    form!(marked node_link, "json", "node-link JSON", ["json"], []),
+    form!(matrix, "matrix", "an adjacency matrix", [], None),
+    form!(metis, "metis", "METIS", ["graph", "metis", "chaco"], Some(&["%", "#"])),
+    form!(multi_line, "multiline", "a multi-line adjacency list", [], None),
+    form!(adjacency, "adjacency", "an adjacency list", ["adjlist", "adj"], None),
+    form!(uses, "uses", "jobs and what they use", [], None),
+    form!(edge_list, "edges", "an edge list", ["edgelist", "edges", "el", "ncol"], None),
 ];
 
 /// The graph that all of `source` gives in one form. `told` names the form, if the user did.
 pub fn read(source: &Source, told: Option<&str>, most: usize) -> Result<Reading> {
     let attempt = |form: &Form, hint: Hint| {
         let mut builder = Builder::new(most);
+        match form.comments {
+            None => builder.skipped = source.table()?.skipped.clone(),
+            Some(_) => builder.is_exact = true,
+        }
         (form.read)(source, hint, &mut builder)?;
+        for (line, text) in form.comments.iter().flat_map(|_| (1..).zip(source.text.lines())) {
+            let is_comment =
+                form.comments.into_iter().flatten().any(|it| text.trim_start().starts_with(it));
+            builder.skipped.add(if is_comment { "comment" } else { "" }, line);
+        }
         builder.finish(form.title)
     };
+    let told = told.or(edge_list::konect(source).map(|_| "edges"));
     if let Some(form) = FORMS.iter().find(|it| Some(it.name) == told) {
         return attempt(form, Hint::Flag);
     }

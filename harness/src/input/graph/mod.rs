@@ -57,7 +57,8 @@ pub fn read(path: &Path, form: Option<&str>, most: usize) -> Result<NamedGraph> 
         |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let unpacked = path.file_stem().filter(|_| extension(path) == "gz").map_or(path, Path::new);
     let extension = extension(unpacked);
-    let source = source::Source::new(&text.content, &extension);
+    let mut source = source::Source::new(&text.content, &extension);
+    source.is_recoded = text.is_recoded;
     let reading = forms::read(&source, form, most).with_context(|| text.name.clone())?;
     reading.warnings.iter().for_each(|warning| console::warn(&format!("{}: {warning}", text.name)));
     console::tell(&format!("Read {} from {}. {}", reading.counts(), text.name, reading.account()));

@@ -22,13 +22,13 @@ pub fn as_whole(name: &str) -> Option<i128> {
     as_number(name).or_else(|| as_float(name))
 }
 
-/// The spelling that all spellings of one name share.
+pub fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect() }
+}
+
+/// The spelling that all of a spreadsheet's spellings of one name share.
 pub fn identity(name: &str) -> Cow<'_, str> {
-    match as_float(name) {
-        Some(value) => value.to_string().into(),
-        None if name.is_ascii() => name.into(),
-        None => name.nfc().collect(),
-    }
+    as_float(name).map_or_else(|| composed(name), |it| it.to_string().into())
 }
 
 /// A remark on the first two `names` that differ only in case, width or leading zeros.

@@ -8,15 +8,17 @@ pub struct Source<'a> {
     pub text: &'a str,
     /// In lower case.
     pub extension: &'a str,
-    table: OnceCell<Result<Table>>,
+    /// Whether the file is other than plain UTF-8, which not every program reads.
+    pub is_recoded: bool,
+    table: OnceCell<Result<Table<'a>>>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(text: &'a str, extension: &'a str) -> Self {
-        Self { text, extension, table: OnceCell::new() }
+        Self { text, extension, is_recoded: false, table: OnceCell::new() }
     }
 
-    pub fn table(&self) -> Result<&Table> {
+    pub fn table(&self) -> Result<&Table<'a>> {
         let table = self.table.get_or_init(|| Table::split(self.text, self.extension));
         table.as_ref().map_err(|error| anyhow!("{error:#}"))
     }

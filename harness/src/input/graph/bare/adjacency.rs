@@ -2,9 +2,7 @@
 
 use super::layout::{Layout, Stranger};
 use super::neighbours::{heads, is_numbered};
-use super::{edge_list, headings, multi_line};
-use crate::input::graph::builder::Builder;
-use crate::input::graph::source::{Fit, Hint, Source};
+use super::{Builder, Fit, Hint, Source, edge_list, headings, multi_line};
 use anyhow::{Result, ensure};
 use std::collections::{HashMap, HashSet};
 
@@ -70,9 +68,9 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
     {
         return edge_list::read(source, Hint::Flag, builder);
     }
-    layout.account(builder);
-    let mut heads: HashSet<&str> = HashSet::new();
-    for row in layout.rows() {
+    layout.account(builder)?;
+    let mut heads: HashSet<String> = HashSet::new();
+    layout.each(builder, |row, builder| {
         let (line, head) = (row.line, row.cell(first));
         let is_plain = !row.has_attributes
             && !row.is_chain
@@ -84,12 +82,12 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
             row.shown()
         );
         ensure!(
-            heads.insert(head) || hint == Hint::Flag || table.is_listed,
+            heads.insert(head.to_owned()) || hint == Hint::Flag || table.is_listed,
             "line {line}: a second row starts as `{}` does, which is ambiguous; quote names that hold spaces, or give --graph-format adjacency or edges",
             row.shown()
         );
-        builder.fan(head, row.filled(first + 1), line)?;
-    }
+        builder.fan(head, row.filled(first + 1), line)
+    })?;
     // NetworkX gives everyone a row.
     let stray = layout.rows().find(|row| {
         table.is_stamped && hint != Hint::Flag && row.filled(first).any(|it| !heads.contains(it))

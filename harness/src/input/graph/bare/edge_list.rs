@@ -2,17 +2,52 @@
 
 use super::layout::{Layout, Stranger, counts};
 use super::lists::{Column, Lists, lists_others, means_nothing};
-use super::{extras, headings};
-use crate::input::graph::builder::Builder;
-use crate::input::graph::names::as_whole;
-use crate::input::graph::source::{Fit, Hint, Source};
-use crate::input::graph::table::{Row, Table};
-use anyhow::{Result, ensure};
+use super::{Builder, Fit, Hint, Row, Source, Table, as_whole, extras, headings, is_numeric};
+use anyhow::{Result, bail, ensure};
 use forkbench_engine::words::excerpt;
 use std::collections::{HashMap, HashSet};
 
 pub fn recognise(_: &Source) -> Fit {
     Fit::Maybe
+}
+
+/// The kind of graph that a KONECT file declares in its first line.
+pub fn konect<'a>(source: &Source<'a>) -> Option<&'a str> {
+    let mut words = source.text.lines().next()?.strip_prefix('%')?.split_whitespace();
+    words.next().filter(|it| ["bip", "sym", "asym"].contains(it))
+}
+
+/// What sets the two columns' names apart, where a format numbers each kind of vertex by itself.
+fn sides<'a>(source: &Source, layout: &Layout<'a>) -> Option<[&'a str; 2]> {
+    let space = |column: usize| layout.heading(column).split_once("_ID(")?.1.strip_suffix(')');
+    let spaces = layout.ends.and_then(|(from, to)| Some([space(from)?, space(to)?]));
+    spaces
+        .filter(|it| it[0] != it[1])
+        .or((konect(source) == Some("bip")).then_some(["left", "right"]))
+}
+
+/// A number on a line of its own, above pairs or among words, may count them and be no name.
+fn check_counts(rows: &[&Row]) -> Result<()> {
+    let (lone, pairs): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|it| it.width() == 1);
+    let names: HashSet<&str> = pairs.iter().flat_map(|it| it.cells().take(2)).collect();
+    let most = names.iter().filter_map(|it| as_whole(it)).max();
+    let is_count = |row: &&&Row| {
+        let Some(number) = as_whole(row.cell(0)).filter(|_| !names.contains(row.cell(0))) else {
+            return false;
+        };
+        most.is_none_or(|most| {
+            row.line < pairs[0].line && (number > most || number == pairs.len() as i128)
+        })
+    };
+    let Some(row) = lone.iter().filter(|_| lone.len() < 3 && !pairs.is_empty()).find(is_count)
+    else {
+        return Ok(());
+    };
+    bail!(
+        "line {}: `{}` is ambiguous: if it is a count, put # before it, and if it is a philosopher, give --graph-format edges",
+        row.line,
+        row.shown()
+    )
 }
 
 /// A first row of numbers may be the graph's size, or the header that pandas writes.
@@ -23,20 +58,17 @@ fn check_numbered_top(
     builder: &mut Builder,
 ) -> Result<()> {
     let [top, rest @ ..] = rows else { return Ok(()) };
-    let Some(numbers) =
-        top.cells().map(as_whole).collect::<Option<Vec<i128>>>().filter(|_| hint != Hint::Flag)
-    else {
+    let Some(numbers) = top.cells().map(as_whole).collect::<Option<Vec<i128>>>() else {
         return Ok(());
     };
     let below = || rest.iter().flat_map(|it| it.cells().take(2)).filter_map(as_whole);
     let (line, shown) = (top.line, top.shown());
-    let is_count = |size: i128| below().max().is_some_and(|most| (most..=most + 1).contains(&size));
     match numbers[..] {
         [size, forks, ..]
             if table.is_spaced
-                && forks == rest.len() as i128
                 && rest.len() > 1
-                && below().all(|it| it <= size) =>
+                && below().all(|it| it <= size)
+                && forks == (rest.len() + table.rows_beyond()) as i128 =>
         {
             let doubt = format!(
                 "`{shown}` may be a header that gives the graph's size; if so, put # before it"
@@ -46,9 +78,6 @@ fn check_numbered_top(
                 "line {line}: {doubt}, and if not, give --graph-format edges"
             );
             builder.warn(line, &format!("read as an edge, though {doubt}"));
-        }
-        [size] if is_count(size) && rest.iter().all(|it| it.width() > 1) => {
-            builder.warn(line, &format!("`{shown}` is read as a philosopher; if it gives the graph's size, put # before it"));
         }
         [0, 1] | [0, 1, 2]
             if !table.is_spaced
@@ -117,14 +146,15 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
     let table = source.table()?;
     let layout =
         Layout::of(table, if hint == Hint::Extension { Stranger::Data } else { Stranger::Header });
-    layout.account(builder);
+    layout.account(builder)?;
     let (from, to) = layout.ends.unwrap_or((layout.first, layout.first + 1));
     let rows: Vec<&Row> = layout.rows().collect();
     if hint != Hint::Flag {
         check_labels(&layout, &rows)?;
+        check_counts(&rows)?;
     }
     extras::check(table, &layout, (from, to), hint, builder)?;
-    if layout.header.is_none() && from == 0 {
+    if layout.header.is_none() && from == 0 && hint != Hint::Flag {
         check_numbered_top(table, &rows, hint, builder)?;
     }
     let cells = |column: usize| rows.iter().map(|it| it.cell(column)).collect::<Vec<&str>>();
@@ -136,9 +166,12 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
         names_heads: true,
     };
     let lists = Lists::find(&column)?;
-    if let Some(doubt) = &lists.doubt {
-        builder.warn(rows[0].line, doubt);
-    }
+    lists.warn(|place| rows[place].line, builder);
+    builder.is_exact = column
+        .heads
+        .iter()
+        .chain(&column.cells)
+        .any(|it| it.contains('.') && is_numeric(it) && as_whole(it).is_none());
     if hint != Hint::Flag {
         check_kinds(&layout, &column, &lists, builder)?;
     }
@@ -159,14 +192,21 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
         || column.heads.iter().all(|it| it.is_empty() || !it.contains([',', ';', '\t']))
             && !table.is_spaced
             && column.cells.iter().all(|it| it.is_empty());
-    for (row, (head, cell)) in rows.iter().zip(pairs()) {
-        let line = row.line;
+    let (sides, widest) =
+        (sides(source, &layout), rows.iter().map(|it| it.width()).max().unwrap_or(0));
+    layout.each(builder, |row, builder| {
+        let (line, head, cell) = (row.line, row.cell(from), row.cell(to));
+        ensure!(
+            row.width() <= widest.max(layout.headed()).max(2) || !row.filled(widest).any(extras::is_text),
+            "line {line}: `{}` has more cells than the rows above; quote names that hold the separator",
+            row.shown()
+        );
         let is_blank = has_blanks && means_nothing(cell);
         if is_blank {
             builder.leave_out(&format!("`{cell}` as meaning no conflict"));
         }
         let names: Vec<&str> = lists.split(if is_blank { "" } else { cell });
-        let mut all = [head].into_iter().filter(|it| !it.is_empty()).chain(names.iter().copied());
+        let all = [head].into_iter().filter(|it| !it.is_empty()).chain(names.iter().copied());
         ensure!(
             all.clone().all(|it| !it.contains('\n')),
             "line {line}: a name runs over several lines; is a quote not closed?"
@@ -186,13 +226,17 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
                 excerpt(loose.unwrap_or_default())
             );
         }
-        match head {
-            "" => {
-                all.try_for_each(|it| builder.fan(it, [], line))?;
+        match (head, sides) {
+            ("", _) if names.is_empty() => builder.skipped.add("nameless row", line),
+            ("", _) => {
+                names.iter().try_for_each(|it| builder.fan(it, [], line))?;
                 builder.warn(line, "the first name is missing, so this row gives no fork");
             }
-            _ => builder.fan(head, names.iter().copied(), line)?,
+            (_, Some([one, other])) if !cell.is_empty() => {
+                builder.fan(&format!("{one} {head}"), [&*format!("{other} {cell}")], line)?
+            }
+            _ => builder.fan(head, names, line)?,
         }
-    }
-    Ok(())
+        Ok(())
+    })
 }

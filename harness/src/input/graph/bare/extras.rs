@@ -2,16 +2,11 @@
 
 use super::layout::Layout;
 use super::lists::means_nothing;
-use super::{headings, neighbours};
-use crate::input::graph::builder::Builder;
-use crate::input::graph::names::as_whole;
-use crate::input::graph::source::Hint;
-use crate::input::graph::table::cells::is_numeric;
-use crate::input::graph::table::{Row, Table};
+use super::{Builder, Hint, Row, Table, as_whole, headings, is_numeric, neighbours};
 use anyhow::{Result, bail};
 use std::collections::HashSet;
 
-fn is_text(cell: &str) -> bool {
+pub fn is_text(cell: &str) -> bool {
     !is_numeric(cell) && !means_nothing(cell) && cell.parse::<f64>().is_err()
 }
 
@@ -72,11 +67,16 @@ pub fn check(
             })
         });
         let sign = if table.is_spaced { "spaces" } else { "the separator" };
-        if is_plainly_split || has_names && !is_told {
+        if is_plainly_split || (has_names || is_ragged && layout.header.is_none()) && !is_told {
             bail!(
-                "line {}: `{}` has more than two names, which is ambiguous; quote names that hold {sign}, or give --graph-format adjacency if each row lists neighbours",
+                "line {}: `{}` has more than two names, which is ambiguous; quote names that hold {sign}, or give --graph-format adjacency if each row lists neighbours{}",
                 row.line,
-                row.shown()
+                row.shown(),
+                if is_plainly_split {
+                    ""
+                } else {
+                    ", or --graph-format edges if the rest are labels"
+                }
             );
         }
         builder.warn(row.line, &format!(

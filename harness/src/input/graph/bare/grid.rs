@@ -1,12 +1,12 @@
 //! A block of marks, and the ways in which labels can stand around it.
 
-use super::headings;
 use super::layout::counts;
-use crate::input::graph::names::identity;
-use crate::input::graph::table::cells::is_numeric;
-use crate::input::graph::table::{self, Row, Table};
+use super::{Builder, Row, Table, headings, identity, is_numeric, table};
+use anyhow::{Result, ensure};
 use std::collections::HashSet;
 
+/// A grid is told from a square of this side at most.
+pub const MOST_SEEN: usize = 400;
 const TICKS: [&str; 5] = ["✓", "✔", "✔️", "✅", "☑"];
 /// They mean yes, unless they stand beside ticks.
 const CROSSES: [&str; 7] = ["x", "×", "✗", "✘", "✕", "❌", "☒"];
@@ -21,6 +21,9 @@ fn is_among(list: &[&str], cell: &str) -> bool {
 }
 
 fn number(cell: &str) -> Option<f64> {
+    if let [digit @ b'0'..=b'9'] = cell.as_bytes() {
+        return Some((digit - b'0').into());
+    }
     let value =
         if cell.contains(',') { cell.replace(',', ".").parse() } else { cell.parse::<f64>() };
     value.ok().filter(|it| it.is_finite())
@@ -93,9 +96,10 @@ impl<'a> Grid<'a> {
         self.header.filter(|it| self.has_heads && it.1 == self.first).map(|it| self.head(it.0))
     }
 
+    /// The first of them.
     pub fn cells(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
         let first = self.first;
-        self.body.iter().flat_map(move |row| row.cells().skip(first))
+        self.body.iter().flat_map(move |row| row.cells().skip(first)).take(MOST_SEEN * MOST_SEEN)
     }
 
     pub fn columns(&self) -> usize {
@@ -128,6 +132,22 @@ impl<'a> Grid<'a> {
             && self.cells().any(|it| !it.is_empty())
             && self.cells().all(is_mark)
             && (self.body.iter().any(|it| it.width() > self.first + 1) && self.body.len() > 1)
+    }
+
+    /// Says what is not data. Totals would pass for one who conflicts with everyone.
+    pub fn account(&self, builder: &mut Builder) -> Result<()> {
+        self.titles.iter().for_each(|it| builder.skip_title(&it.shown(), it.line));
+        let last = &self.body[self.body.len() - 1];
+        let is_total =
+            |it: &str| it.to_lowercase().contains("total") || it.eq_ignore_ascii_case("sum");
+        let mut ends =
+            self.labels().last().into_iter().chain(self.has_heads.then(|| self.head(last)));
+        ensure!(
+            !ends.any(is_total) || self.cells().all(is_bit),
+            "line {}: it seems to end in a row or a column of totals; delete that, or rename it if it is data",
+            last.line
+        );
+        Ok(())
     }
 
     /// A function that tells whether a mark is set.

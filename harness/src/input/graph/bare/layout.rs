@@ -1,15 +1,13 @@
 //! Where a table's data is: below any title and header, and right of any margin and index.
 
-use super::headings;
-use crate::input::graph::builder::Builder;
-use crate::input::graph::names::as_whole;
-use crate::input::graph::table::cells::{SAMPLE, inside, is_numeric, parts};
-use crate::input::graph::table::{self, Row, Table};
+use super::{Builder, Row, SAMPLE, Table, as_whole, headings, inside, is_numeric, parts, table};
+use anyhow::{Result, ensure};
 use std::collections::HashSet;
 
 const MOST_TITLES: usize = 10;
 
 pub struct Layout<'a> {
+    table: &'a Table<'a>,
     titles: &'a [Row],
     pub header: Option<&'a Row>,
     body: &'a [Row],
@@ -21,6 +19,8 @@ pub struct Layout<'a> {
     /// One if the header has no cell above the index, as R writes it.
     shift: usize,
     doubt: Option<(usize, String)>,
+    /// Names such as `total` that stand in two rows or more, and so are only names.
+    reused: HashSet<&'a str>,
 }
 
 /// What to make of a first row that shares no name with the rest, if nothing else tells.
@@ -68,19 +68,28 @@ fn preamble(sample: &[Row], is_spaced: bool) -> usize {
     (0..sample.len().min(MOST_TITLES)).take_while(|&index| is_unlike_the_rest(index)).count()
 }
 
+/// Whether a row above `header` has the shape of one below it.
+fn is_like_data(row: &Row, header: &Row) -> bool {
+    row.width() <= header.width()
+        && row.filled(0).count() >= header.filled(0).count().clamp(2, 3)
+        && !row.cell(0).ends_with(':')
+}
+
 /// The row with headings such as `source` and `target`.
 fn known_header(table: &Table) -> Option<usize> {
     let rows = &table.rows;
-    let (index, (from, _)) = rows
+    let (index, (from, to)) = rows
         .iter()
         .take(20)
         .enumerate()
         .find_map(|(index, row)| Some((index, headings::ends(row)?)))?;
     // A spaced title such as "from bank to branch" has headings in it by chance, and so has a flow network.
     let is_as_wide = rows.get(index + 1).is_none_or(|next| next.width() + 1 >= rows[index].width());
-    let is_name = rows[..index]
-        .iter()
-        .any(|row| row.width() == rows[index].width() && row.cell(from) == rows[index].cell(from));
+    let below: HashSet<&str> =
+        rows[index..].iter().take(SAMPLE).flat_map(|it| [it.cell(from), it.cell(to)]).collect();
+    let is_name = rows[..index].iter().any(|row| {
+        is_like_data(row, &rows[index]) && [from, to].iter().any(|&it| below.contains(row.cell(it)))
+    });
     ((is_as_wide || !table.is_spaced) && !is_name).then_some(index)
 }
 
@@ -222,7 +231,12 @@ impl<'a> Layout<'a> {
             (rows.get(titles).filter(|_| has_header), &rows[titles + usize::from(has_header)..]);
         let first = table::margin(body)
             .min(header.map_or(usize::MAX, |it| table::margin(std::slice::from_ref(it))));
+        let (mut seen, ends) =
+            (HashSet::new(), body.iter().flat_map(|it| it.cells().take(first + 3)));
+        let reused = ends.filter(|it| headings::is_summary(it) && !seen.insert(*it)).collect();
         let mut layout = Self {
+            table,
+            reused,
             titles: &rows[..titles],
             header,
             body,
@@ -275,10 +289,45 @@ impl<'a> Layout<'a> {
         self.first += usize::from(self.has_index);
     }
 
-    /// The rows of data. Joined files repeat their header.
-    pub fn rows(&self) -> impl Iterator<Item = &'a Row> + Clone + use<'a> {
-        let header = self.header.filter(|it| !has_numbers(it));
-        self.body.iter().filter(move |row| header.is_none_or(|it| !it.cells().eq(row.cells())))
+    /// Why a row below the header is no data. Joined files repeat their header. A total or a count
+    /// has a word for that and a number, and no second name.
+    fn objection(&self, row: &Row) -> Option<&'static str> {
+        if self.header.is_some_and(|it| it.cells().eq(row.cells()) && !has_numbers(it)) {
+            return Some("repeated header");
+        }
+        let (from, to) = self.ends.unwrap_or((self.first, self.first + 1));
+        let is_number = |word: &str| is_numeric(word.trim_matches(['(', ')', '[', ']']));
+        let is_figure =
+            |cell: &str| cell.is_empty() || cell.split(' ').next().is_some_and(is_number);
+        let is_total = (is_figure(row.cell(from)) || is_figure(row.cell(to)))
+            && row
+                .filled(0)
+                .take(to + 1)
+                .any(|it| headings::is_summary(it) && !self.reused.contains(it))
+            && row.filled(0).flat_map(|it| it.split([' ', '='])).any(is_number)
+            && !(self.table.is_listed || self.table.is_stamped);
+        is_total.then_some("total")
+    }
+
+    /// The first rows of data, from which its form is told.
+    pub fn rows(&self) -> impl Iterator<Item = &'a Row> + Clone + use<'a, '_> {
+        self.body.iter().filter(|row| self.objection(row).is_none())
+    }
+
+    /// Visits every row of data, and counts the others.
+    pub fn each(
+        &self,
+        builder: &mut Builder,
+        mut visit: impl FnMut(&Row, &mut Builder) -> Result<()>,
+    ) -> Result<()> {
+        self.table.each(self.body, builder, |row, builder| {
+            let Some(reason) = self.objection(row) else { return visit(row, builder) };
+            builder.skipped.add(reason, row.line);
+            if reason == "total" {
+                builder.warn(row.line, &format!("skipped `{}` as a total or a count", row.shown()));
+            }
+            Ok(())
+        })
     }
 
     pub fn heading(&self, column: usize) -> &'a str {
@@ -293,8 +342,18 @@ impl<'a> Layout<'a> {
     }
 
     /// Says what is not data.
-    pub fn account(&self, builder: &mut Builder) {
-        skip_titles(self.titles, builder);
+    pub fn account(&self, builder: &mut Builder) -> Result<()> {
+        if let Some((last, header)) =
+            self.titles.last().zip(self.header).filter(|_| self.ends.is_some())
+        {
+            ensure!(
+                !is_like_data(last, header) || last.line + 1 < header.line,
+                "line {}: it is ambiguous: if `{}` is the header, put # before the lines above it, and if it is data, put `source,target` or the like at the top",
+                header.line,
+                header.shown()
+            );
+        }
+        self.titles.iter().for_each(|it| builder.skip_title(&it.shown(), it.line));
         if let Some((line, doubt)) = &self.doubt {
             builder.warn(*line, doubt);
         }
@@ -304,11 +363,6 @@ impl<'a> Layout<'a> {
         if self.has_index {
             builder.leave_out("the index column");
         }
+        Ok(())
     }
-}
-
-pub fn skip_titles(titles: &[Row], builder: &mut Builder) {
-    titles
-        .iter()
-        .for_each(|row| builder.warn(row.line, &format!("skipped `{}` as a title", row.shown())));
 }

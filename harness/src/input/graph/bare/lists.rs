@@ -1,7 +1,6 @@
 //! Lists of names in one cell, and how to tell them from names that hold a comma or a space.
 
-use super::headings;
-use crate::input::graph::table::cells::{inside, parts};
+use super::{Builder, headings, inside, parts};
 use anyhow::{Result, ensure};
 use forkbench_engine::words::excerpt;
 use std::collections::HashSet;
@@ -11,7 +10,8 @@ use std::collections::HashSet;
 pub struct Lists {
     signs: Vec<char>,
     is_bracketed: bool,
-    pub doubt: Option<String>,
+    /// A cell that may be a list, and its place in the column.
+    doubt: Option<(String, usize)>,
 }
 
 /// A column that may hold lists, and the first column beside it.
@@ -93,14 +93,21 @@ impl Lists {
             } else if is_strong
                 || has_one_row_each && (found > 0 || !names_heads && has_common_words())
             {
-                lists.doubt = Some(format!(
-                    "`{}` is read as one name; if it is a list, give one pair to a row",
-                    excerpt(listed[0])
-                ));
+                lists.doubt = cells.iter().position(is_listed).map(|it| (excerpt(cells[it]), it));
             }
         }
         lists.doubt.take_if(|_| !lists.signs.is_empty());
         Ok(lists)
+    }
+
+    /// `line` gives the line of a place in the column.
+    pub fn warn(&self, line: impl Fn(usize) -> usize, builder: &mut Builder) {
+        if let Some((cell, place)) = &self.doubt {
+            builder.warn(
+                line(*place),
+                &format!("`{cell}` is read as one name; if it is a list, give one pair to a row"),
+            );
+        }
     }
 
     pub fn split<'a>(&self, cell: &'a str) -> Vec<&'a str> {

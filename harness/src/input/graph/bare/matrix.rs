@@ -1,12 +1,7 @@
 //! Adjacency matrices, with or without labels, of numbers, booleans or ticks.
 
-use super::grid::{Grid, is_bit, mark};
-use super::layout::skip_titles;
-use crate::input::graph::builder::Builder;
-use crate::input::graph::names::{as_whole, identity};
-use crate::input::graph::source::{Fit, Hint, Source};
-use crate::input::graph::table::Table;
-use crate::input::graph::table::cells::is_numeric;
+use super::grid::{Grid, MOST_SEEN, is_bit, mark};
+use super::{Builder, Fit, Hint, Source, Table, as_whole, headings, identity, is_numeric, table};
 use anyhow::{Context, Result, ensure};
 use forkbench_engine::words::{excerpt, plural};
 use std::collections::HashSet;
@@ -23,7 +18,8 @@ fn square(grid: &Grid, table: &Table) -> Option<Vec<Vec<f64>>> {
             && grid.cells().all(is_bit)
     };
     (grid.columns() == side && (is_full || may_end_early())).then_some(())?;
-    grid.body.iter().map(|row| row.cells().skip(grid.first).map(mark).collect()).collect()
+    let corner = grid.body.iter().take(MOST_SEEN);
+    corner.map(|row| row.cells().skip(grid.first).take(MOST_SEEN).map(mark).collect()).collect()
 }
 
 /// How well the marks speak for a matrix. A few weighted edges can make a square by chance.
@@ -108,7 +104,19 @@ fn is_damaged(grid: &Grid) -> bool {
                 && grid.body.iter().any(|it| it.cell(grid.first) == it.cell(grid.first + 1)))
 }
 
-fn choose(table: &Table) -> Option<(Fit, Grid<'_>)> {
+/// A square of marks with a name for each row, under labels that do not match those names.
+fn under_odd_labels<'a>(table: &'a Table) -> Option<Grid<'a>> {
+    let top = table.rows.iter().take(10).position(|it| it.filled(0).count() > 1)?;
+    let (titles, body) = table.rows.split_at(top + 1);
+    let grid = Grid { titles, header: None, body, first: table::margin(body) + 1, has_heads: true };
+    let is_named = body.len() > 1 && body.iter().all(|it| !is_numeric(grid.head(it)));
+    let is_of_edges =
+        headings::ends(&titles[top]).is_some() || titles[top].cells().any(headings::is_weight);
+    let is_like = is_named && square(&grid, table).is_some() || likeness(&grid, table) == Fit::Sure;
+    (is_like && !is_of_edges && titles[top].width() + 1 >= body.len()).then_some(grid)
+}
+
+fn choose<'a>(table: &'a Table) -> Option<(Fit, Grid<'a>)> {
     let mut all: Vec<(Fit, Grid)> =
         Grid::candidates(table).into_iter().map(|it| (fit(&it, table), it)).collect();
     let best = |wanted: Fit| all.iter().position(|it| it.0 == wanted).map(|place| (wanted, place));
@@ -119,7 +127,9 @@ fn choose(table: &Table) -> Option<(Fit, Grid<'_>)> {
             .or_else(|| all.iter().rposition(|it| is_damaged(&it.1)));
         place.map(|place| (Fit::Sure, place))
     };
-    let (fit, place) = best(Fit::Sure).or_else(broken).or_else(|| best(Fit::Maybe))?;
+    let Some((fit, place)) = best(Fit::Sure).or_else(broken).or_else(|| best(Fit::Maybe)) else {
+        return under_odd_labels(table).map(|it| (Fit::Maybe, it));
+    };
     Some((fit, all.swap_remove(place).1))
 }
 
@@ -143,7 +153,8 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
     };
     let grid = choose(table).map(|it| it.1).or_else(any_square);
     let grid = grid.context("it is no adjacency matrix: that has a row and a column of numbers, booleans or ticks for each philosopher")?;
-    skip_titles(grid.titles, builder);
+    builder.check_size(grid.body.len(), grid.body[grid.body.len() - 1].line)?;
+    grid.account(builder)?;
     let (side, top) = (grid.columns(), grid.body[0].line);
     let is_by_name = grid.has_heads
         && grid.header.is_some()
@@ -185,11 +196,11 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
                 format!("line {line}: `{}` is no number, boolean or tick", excerpt(cell))
             })? {
                 builder.fork(own, other, line)?;
+                if !is_bit(cell) {
+                    builder.leave_out("the weights");
+                }
             }
         }
-    }
-    if !grid.cells().all(is_bit) {
-        builder.leave_out("the weights");
     }
     Ok(())
 }

@@ -1,7 +1,6 @@
 //! METIS: the counts of vertices and edges, then a line of neighbours for each vertex, from 1.
 
-use crate::input::graph::builder::Builder;
-use crate::input::graph::source::{Fit, Hint, Source};
+use super::{Builder, Fit, Hint, MOST_FORKS, Source};
 use anyhow::{Context, Result, bail, ensure};
 use forkbench_engine::words::excerpt;
 
@@ -56,6 +55,10 @@ fn parse(text: &str) -> Result<Parsed> {
             ensure!(
                 (1..=vertices).contains(&other) && other != vertex,
                 "line {line}: {other} cannot be a neighbour of vertex {vertex}"
+            );
+            ensure!(
+                arcs.len() < 2 * MOST_FORKS,
+                "line {line}: the graph has over the limit of 1,000,000 forks"
             );
             arcs.push((vertex - 1, other - 1, line));
         }

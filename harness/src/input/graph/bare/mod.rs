@@ -4,7 +4,6 @@ pub mod adjacency;
 pub mod edge_list;
 mod extras;
 mod grid;
-mod headings;
 mod layout;
 mod lists;
 pub mod matrix;
@@ -12,3 +11,9 @@ pub mod metis;
 pub mod multi_line;
 mod neighbours;
 pub mod uses;
+
+use super::builder::{Builder, MOST_FORKS, NO_LINE};
+use super::names::{as_whole, identity, lookalikes};
+use super::source::{Fit, Hint, Source};
+use super::table::cells::{SAMPLE, inside, is_numeric, parts};
+use super::table::{self, Row, Table, headings};

@@ -1,42 +1,30 @@
 //! NetworkX's multi-line adjacency list: a name and a count, then so many neighbours, a line each.
 
-use crate::input::graph::builder::Builder;
-use crate::input::graph::source::{Fit, Hint, Source};
-use crate::input::graph::table::Row;
+use super::{Builder, Fit, Hint, Row, Source};
 use anyhow::{Context, Result, ensure};
 use std::collections::HashSet;
 
-/// Each head with the rows of its neighbours.
-fn blocks(mut rows: &[Row]) -> Result<Vec<(&Row, &[Row])>> {
-    let mut blocks: Vec<(&Row, &[Row])> = Vec::new();
-    while let [head, rest @ ..] = rows {
-        let count = head
-            .cell(1)
-            .parse::<usize>()
-            .ok()
-            .filter(|_| head.width() == 2 && !head.has_attributes);
+/// Where a reader is: under which head and its line, with how many neighbours still to come.
+#[derive(Default)]
+struct Block(String, usize, usize);
+
+impl Block {
+    /// Returns whether `row` is a neighbour, and not the next head.
+    fn advance(&mut self, row: &Row) -> Result<bool> {
+        let (line, advice) = (row.line, "quote names that hold spaces");
+        if self.2 > 0 {
+            ensure!(row.width() == 1, "line {line}: one neighbour should stand here; {advice}");
+            self.2 -= 1;
+            return Ok(true);
+        }
+        let count =
+            row.cell(1).parse::<usize>().ok().filter(|_| row.width() == 2 && !row.has_attributes);
         let count = count.with_context(|| {
-            format!(
-                "line {}: `{}` is not a name and a count; quote names that hold spaces",
-                head.line,
-                head.shown()
-            )
+            format!("line {line}: `{}` is not a name and a count; {advice}", row.shown())
         })?;
-        ensure!(
-            count <= rest.len(),
-            "line {}: the file ends before these {count} neighbours",
-            head.line
-        );
-        let stray = rest[..count].iter().find(|it| it.width() > 1);
-        ensure!(
-            stray.is_none(),
-            "line {}: one neighbour should stand here; quote names that hold spaces",
-            stray.map_or(0, |it| it.line)
-        );
-        blocks.push((head, &rest[..count]));
-        rows = &rest[count..];
+        *self = Self(row.cell(0).to_owned(), line, count);
+        Ok(false)
     }
-    Ok(blocks)
 }
 
 pub fn recognise(source: &Source) -> Fit {
@@ -48,21 +36,31 @@ pub fn recognise(source: &Source) -> Fit {
     {
         return Fit::Sure;
     }
-    let Ok(blocks) = blocks(&table.rows) else { return Fit::No };
-    let heads: HashSet<&str> = blocks.iter().map(|it| it.0.cell(0)).collect();
-    let mut neighbours = blocks.iter().flat_map(|it| it.1).peekable();
-    let is_sound = heads.len() == blocks.len()
-        && (neighbours.peek().is_some() || table.is_stamped)
-        && neighbours.all(|it| heads.contains(it.cell(0)));
-    if table.is_stamped { Fit::Sure } else { Fit::Maybe }.when(is_sound)
+    let (mut block, mut heads, mut neighbours) =
+        (Block::default(), HashSet::<&str>::new(), Vec::<&str>::new());
+    for row in &table.rows {
+        match block.advance(row) {
+            Ok(true) => neighbours.push(row.cell(0)),
+            Ok(false) if heads.insert(row.cell(0)) => {}
+            _ => return Fit::No,
+        }
+    }
+    let is_whole = || {
+        table.rows_beyond() > 0 || block.2 == 0 && neighbours.iter().all(|it| heads.contains(it))
+    };
+    if table.is_stamped { Fit::Sure } else { Fit::Maybe }
+        .when((!neighbours.is_empty() || table.is_stamped) && is_whole())
 }
 
 pub fn read(source: &Source, _: Hint, builder: &mut Builder) -> Result<()> {
-    for (head, neighbours) in blocks(&source.table()?.rows)? {
-        builder.fan(head.cell(0), neighbours.iter().map(|it| it.cell(0)), head.line)?;
-        if neighbours.iter().any(|it| it.has_attributes) {
+    let (table, mut block) = (source.table()?, Block::default());
+    table.each(&table.rows, builder, |row, builder| {
+        if row.has_attributes {
             builder.leave_out("the attributes");
         }
-    }
+        let neighbour = block.advance(row)?.then(|| row.cell(0));
+        builder.fan(&block.0, neighbour, row.line)
+    })?;
+    ensure!(block.2 == 0, "line {}: the file ends before all these neighbours", block.1);
     Ok(())
 }

@@ -1,8 +1,7 @@
 //! Whether rows could each be a name and its neighbours.
 
 use super::layout::Layout;
-use crate::input::graph::names::as_whole;
-use crate::input::graph::table::Row;
+use super::{Row, as_whole};
 use std::collections::HashSet;
 
 /// The heads, if each has one row, and no row names anyone twice.

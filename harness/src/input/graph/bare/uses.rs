@@ -1,20 +1,21 @@
 //! Jobs and the resources that each takes. Jobs that share a resource conflict.
 
 use super::grid::{Grid, mark};
-use super::headings;
-use super::layout::{Layout, Stranger, skip_titles};
+use super::layout::{Layout, Stranger};
 use super::lists::{Column, Lists, means_nothing};
-use crate::input::graph::builder::{Builder, NO_LINE};
-use crate::input::graph::names::{identity, lookalikes};
-use crate::input::graph::source::{Fit, Hint, Source};
-use crate::input::graph::table::cells::is_numeric;
-use crate::input::graph::table::{Row, Table};
+use super::{
+    Builder, Fit, Hint, NO_LINE, Row, Source, Table, headings, identity, is_numeric, lookalikes,
+};
 use anyhow::{Result, ensure};
 use forkbench_engine::words::excerpt;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// Pairs of jobs that share a resource, counted once for each. Many can give the same fork.
 const MOST_PAIRS: u64 = 2_000_000_000;
+
+const MOST_RESOURCES: usize = 1_000_000;
+/// The cells from which lists are told.
+const MOST_SAMPLED: usize = 200_000;
 
 /// The jobs that take each resource.
 type Users = BTreeMap<String, BTreeSet<usize>>;
@@ -25,7 +26,7 @@ pub fn recognise(_: &Source) -> Fit {
 }
 
 fn read_ticks(grid: &Grid, builder: &mut Builder) -> Result<Users> {
-    skip_titles(grid.titles, builder);
+    grid.account(builder)?;
     let (is_set, mut users) = (grid.reader(), Users::new());
     for row in grid.body {
         ensure!(
@@ -68,11 +69,21 @@ fn columns(layout: &Layout, builder: &mut Builder) -> Result<(usize, Vec<usize>)
 
 fn read_rows(table: &Table, builder: &mut Builder) -> Result<Users> {
     let layout = Layout::of(table, Stranger::Data);
-    layout.account(builder);
+    layout.account(builder)?;
     let (job, headed) = columns(&layout, builder)?;
     let beyond = layout.headed().max(job + 1);
-    let mut named: Vec<(&Row, &str)> = Vec::new();
-    for row in layout.rows() {
+    fn resources<'r>(row: &'r Row, headed: &[usize], beyond: usize) -> Vec<&'r str> {
+        headed.iter().map(|&it| row.cell(it)).chain(row.filled(beyond)).collect()
+    }
+    let named = layout
+        .rows()
+        .flat_map(|row| resources(row, &headed, beyond).into_iter().map(move |it| (row, it)));
+    let (rows, cells): (Vec<&Row>, Vec<&str>) = named.take(MOST_SAMPLED).unzip();
+    let heads: Vec<&str> = rows.iter().map(|it| it.cell(job)).collect();
+    let lists = Lists::find(&Column { heads, cells, heading: "", names_heads: false })?;
+    lists.warn(|place| rows[place].line, builder);
+    let mut users = Users::new();
+    layout.each(builder, |row, builder| {
         ensure!(
             !row.cell(job).is_empty(),
             "line {}: the job's name is missing; repeat it in each of its rows",
@@ -85,27 +96,17 @@ fn read_rows(table: &Table, builder: &mut Builder) -> Result<Users> {
             row.line,
             row.shown()
         );
-        builder.philosopher(row.cell(job), row.line)?;
-        named.extend(
-            headed.iter().map(|&it| row.cell(it)).chain(row.filled(beyond)).map(|it| (row, it)),
-        );
-    }
-    let (heads, cells): (Vec<&str>, Vec<&str>) =
-        named.iter().map(|(row, cell)| (row.cell(job), *cell)).unzip();
-    let lists = Lists::find(&Column { heads, cells, heading: "", names_heads: false })?;
-    lists.doubt.iter().for_each(|doubt| builder.warn(NO_LINE, doubt));
-    let mut users = Users::new();
-    for (row, cell) in named {
-        if means_nothing(cell) {
-            builder.leave_out(&format!("`{cell}` as meaning no resource"));
-            continue;
-        }
         let number = builder.philosopher(row.cell(job), row.line)?;
-        lists
-            .split(cell)
-            .into_iter()
-            .for_each(|it| _ = users.entry(identity(it).into_owned()).or_default().insert(number));
-    }
+        for cell in resources(row, &headed, beyond) {
+            if means_nothing(cell) {
+                builder.leave_out(&format!("`{cell}` as meaning no resource"));
+                continue;
+            }
+            lists.split(cell).into_iter().for_each(|it| _ = users.entry(identity(it).into_owned()).or_default().insert(number));
+            ensure!(users.len() <= MOST_RESOURCES, "line {}: it has over the limit of 1,000,000 resources", row.line);
+        }
+        Ok(())
+    })?;
     Ok(users)
 }
 
@@ -117,8 +118,8 @@ pub fn read(source: &Source, _: Hint, builder: &mut Builder) -> Result<()> {
             && grid.cells().any(|it| mark(it) == Some(0.0) || !is_numeric(it))
     };
     let users = match Grid::candidates(table).into_iter().find(is_ticked) {
-        Some(grid) => read_ticks(&grid, builder)?,
-        None => read_rows(table, builder)?,
+        Some(grid) if table.rows_beyond() == 0 => read_ticks(&grid, builder)?,
+        _ => read_rows(table, builder)?,
     };
     builder.if_forkless = if users.is_empty() {
         "; is the second column missing or empty?"

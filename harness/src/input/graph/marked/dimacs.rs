@@ -18,7 +18,8 @@ fn is_problem(fields: &[&str]) -> bool {
 pub fn recognise(text: &str) -> bool {
     let is_content =
         |it: &Vec<&str>| it.first().is_some_and(|first| !first.starts_with(['c', 'C', '#', '%']));
-    let first: Vec<Vec<&str>> = text.lines().map(fields).filter(is_content).take(5).collect();
+    let first: Vec<Vec<&str>> =
+        text.lines().take(100_000).map(fields).filter(is_content).take(5).collect();
     let is_edge = |it: &Vec<&str>| matches!(it[..], ["e", a, b] if a.parse::<u64>().and(b.parse::<u64>()).is_ok());
     first.iter().any(|it| is_problem(it)) || !first.is_empty() && first.iter().all(is_edge)
 }
@@ -59,7 +60,7 @@ pub fn read(text: &str, builder: &mut Builder) -> Result<()> {
             (["n" | "v" | "d" | "x", ..], _) => {
                 builder.leave_out("the weights and places of vertices")
             }
-            (_, None) => builder.warn(line, &format!("skipped `{}` as a title", excerpt(content))),
+            (_, None) => builder.skip_title(content, line),
             _ => bail!("line {line}: `{}` is not a DIMACS line such as `e 1 2`", excerpt(content)),
         }
     }

@@ -6,6 +6,7 @@ use crate::input::graph::builder::Builder;
 use anyhow::{Context, Result, bail, ensure};
 use forkbench_engine::files::text::MOST_NESTING;
 use forkbench_engine::words::excerpt;
+use std::collections::{BTreeSet, HashMap};
 
 /// Edges between two subgraphs multiply, so their number is limited even if they repeat.
 const MOST_PAIRS: usize = 32_000_000;
@@ -129,7 +130,14 @@ pub fn read(text: &str, builder: &mut Builder) -> Result<()> {
         "line {}: a DOT file starts with `graph {{` or `digraph {{`",
         lexer.line
     );
-    let mut parser = Parser { token: lexer.next()?, lexer, builder, pairs: 0 };
+    let mut parser = Parser {
+        token: lexer.next()?,
+        lexer,
+        builder,
+        pairs: 0,
+        subgraphs: HashMap::new(),
+        scope: 0,
+    };
     parser.body(1)?;
     ensure!(
         parser.token == Token::End,
@@ -144,6 +152,10 @@ struct Parser<'a> {
     token: Token,
     builder: &'a mut Builder,
     pairs: usize,
+    /// A subgraph can be opened again, and keeps its nodes. Each has a number from 1, and is known by
+    /// that of its parent and its own name.
+    subgraphs: HashMap<(usize, String), (usize, BTreeSet<usize>)>,
+    scope: usize,
 }
 
 impl Parser<'_> {
@@ -228,12 +240,24 @@ impl Parser<'_> {
         Ok(())
     }
 
+    fn named_subgraph(&mut self, depth: usize) -> Result<Vec<usize>> {
+        let (key, fresh) = ((self.scope, self.name()?), self.subgraphs.len() + 1);
+        self.scope = self.subgraphs.entry(key.clone()).or_insert((fresh, BTreeSet::new())).0;
+        let added = if self.accept('{')? { self.body(depth + 1)? } else { Vec::new() };
+        self.scope = key.0;
+        let members = &mut self.subgraphs.entry(key).or_default().1;
+        members.extend(added);
+        self.pairs += members.len() + 32;
+        ensure!(self.pairs <= MOST_PAIRS, "line {}: its subgraphs are too many", self.lexer.line);
+        Ok(members.iter().copied().collect())
+    }
+
     /// A subgraph or a list of nodes. An assignment such as `rankdir=LR` has no nodes.
     fn operand(&mut self, depth: usize) -> Result<Vec<usize>> {
         if self.token.is_any(&["subgraph"]) {
             self.take()?;
             if self.token != Token::Sign('{') {
-                self.name()?;
+                return self.named_subgraph(depth);
             }
         }
         if self.accept('{')? {

@@ -6,9 +6,6 @@ use forkbench_engine::files::text::{MOST_NESTING, line_at};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-const CONVERT: &str =
-    "convert it with NetworkX: nx.write_graphml(nx.read_graphml(FILE), \"out.graphml\")";
-
 pub fn recognise(text: &str) -> bool {
     text.trim_start().starts_with('<') && (text.contains("<graphml") || text.contains(":graphml"))
 }
@@ -59,7 +56,9 @@ pub fn read(text: &str, builder: &mut Builder) -> Result<()> {
                         )
                     }
                     (["graphml", "graph", "node" | "edge"], "graph") => {
-                        bail!("line {line}: nested graphs are not read; {CONVERT}")
+                        bail!(
+                            "line {line}: nested graphs are not read; move their nodes and edges into the top graph"
+                        )
                     }
                     (["graphml"] | ["graphml", "graph", "node" | "edge"], "node" | "edge") => {
                         bail!("line {line}: this {name} does not stand directly in a graph")

@@ -37,16 +37,36 @@ pub fn read(text: &str, builder: &mut Builder) -> Result<()> {
     let mut lines = (1..)
         .zip(text.lines().map(|it| it.split_whitespace().take(5).collect::<Vec<&str>>()))
         .filter(|(_, words)| words.first().is_some_and(|it| !it.starts_with('%')));
-    let (top, size): (usize, Vec<&str>) = lines.next().context("the file ends before its size")?;
-    let size: Option<Vec<usize>> = size.iter().map(|it| it.parse().ok()).collect();
+    let numbers =
+        |words: &[&str]| words.iter().map(|it| it.parse().ok()).collect::<Option<Vec<usize>>>();
+    // Network Repository puts the size in a comment, with the entries first or last.
+    let mut comments = (1..).zip(text.trim_start().lines().map_while(|it| it.strip_prefix('%')));
+    let commented =
+        comments.find_map(
+            |(line, it)| match numbers(&Vec::from_iter(it.split_whitespace()))?[..] {
+                [side, columns, entries] | [entries, side, columns]
+                    if side == columns && entries == lines.clone().count() =>
+                {
+                    Some((line, Some(vec![side, side, entries])))
+                }
+                _ => None,
+            },
+        );
+    let plain = || lines.next().map(|it| (it.0, numbers(&it.1)));
+    let (top, size) = commented
+        .filter(|_| !says("array"))
+        .or_else(plain)
+        .context("the file ends before its size")?;
     let (side, columns, declared) = match (size.as_deref(), says("array")) {
         (Some(&[rows, columns]), true) => (rows, columns, None),
         (Some(&[rows, columns, entries]), false) => (rows, columns, Some(entries)),
-        _ => bail!("line {top}: this is not a Matrix Market size such as `8 8 11`"),
+        _ => bail!(
+            "line {top}: this is not a Matrix Market size such as `8 8 11`; if it has none, give --graph-format edges"
+        ),
     };
     ensure!(
         side == columns,
-        "line {top}: it has {side} rows and {columns} columns, but an adjacency matrix is square"
+        "line {top}: it has {side} rows and {columns} columns, but an adjacency matrix is square; if each row is a job and each column a resource, keep only the first two numbers of each entry and give --graph-format uses"
     );
     builder.count_out(1, side, top)?;
     // How far below the diagonal a stored column starts, if only a triangle is stored.

@@ -1,6 +1,7 @@
 //! Node-link JSON, as NetworkX and D3 write it: `nodes`, and `edges` or `links` between them.
 
 use crate::input::graph::builder::{Builder, NO_LINE};
+use crate::input::graph::names::identity;
 use anyhow::{Context, Result, bail, ensure};
 use forkbench_engine::files::text::check_nesting;
 use serde::Deserialize;
@@ -45,7 +46,7 @@ fn name(id: &Value) -> Option<String> {
         )),
         Value::Object(fields) => name(["id", "key", "name"].iter().find_map(|it| fields.get(*it))?),
         Value::Null => None,
-        plain => Some(plain.to_string()),
+        plain => Some(identity(&plain.to_string()).into_owned()),
     }
 }
 

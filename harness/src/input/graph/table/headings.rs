@@ -1,15 +1,17 @@
 //! The words by which a header is known.
 
-use crate::input::graph::table::Row;
+use super::row::Row;
 
-const FROM: &str = "source from src fromnodeid fromnode fromid sourceid sourcenode quelle von";
+const FROM: &str =
+    "source from src fromnodeid fromnode fromid sourceid sourcenode startid quelle von";
 const TO: &str =
-    "target to dst dest destination tonodeid tonode toid targetid targetnode ziel nach";
+    "target to dst dest destination tonodeid tonode toid targetid targetnode endid ziel nach";
 const INDEX: &str = "index idx id no nr num number row rowid unnamed edge edgeid";
 const WEIGHT: &str = "weight weights w cost count value length distance capacity time timestamp score strength gewicht";
 const JOB: &str = "job task process thread worker service transaction query operation step name philosopher node vertex \
                    auftrag aufgabe prozess tâche tarea";
 const RESOURCE: &str = "resource use need take lock hold require touch write access table mutex fork ressource ressourcen recurso";
+const SUMMARY: &str = "total totals subtotal sum summe gesamt gesamtergebnis average mean count rows row records edges nodes vertices links eof";
 const OTHER: &str = "conflict conflicting with other rival neighbour neighbor block blocked by first second left right a b u v \
                      one two start end head tail parent child upstream downstream depend dependency on item peer partner \
                      clash excludes list used needed id col column var konflikt konflikte mit";
@@ -42,8 +44,11 @@ fn has_any_number(list: &str, word: &str) -> bool {
 
 /// The two columns of names, if `row` is a header that says which they are.
 pub fn ends(row: &Row) -> Option<(usize, usize)> {
+    // Neo4j's are like `person:START_ID(People)`.
     let plain = |cell: &str| -> String {
-        cell.chars()
+        let kind = cell.rsplit(':').find(|it| !it.is_empty()).and_then(|it| it.split('(').next());
+        kind.unwrap_or(cell)
+            .chars()
             .filter(|it| it.is_alphanumeric())
             .take(20)
             .flat_map(char::to_lowercase)
@@ -83,4 +88,13 @@ pub fn is_plural(cell: &str) -> bool {
     words(cell)
         .iter()
         .any(|it| has("conflicts neighbours neighbors rivals others targets list konflikte", it))
+}
+
+/// Whether `cell` has a word by which a total or a count is known.
+pub fn is_summary(cell: &str) -> bool {
+    cell.split(|it: char| !it.is_alphanumeric() && !"-_.".contains(it)).any(|word| {
+        word.len() > 2
+            && word.bytes().all(|it| it.is_ascii_alphabetic())
+            && SUMMARY.split(' ').any(|it| it.eq_ignore_ascii_case(word))
+    })
 }

@@ -1,76 +1,42 @@
-//! Splitting text into rows of cells.
+//! Splitting text into rows of cells. Each line that is not blank is in a row, or is counted.
+//!
+//! Only the first rows are kept, and a table's form is told from those. The rest pass one at a time.
 
 pub mod cells;
+mod comments;
+pub mod headings;
+mod row;
 mod separator;
+mod style;
 
-use anyhow::{Context, Result, bail, ensure};
-use cells::{inside, is_comment, is_numeric, parts};
-use forkbench_engine::files::text::split_quoted;
-use forkbench_engine::words::excerpt;
+pub use row::Row;
 
-const ARROWS: [&str; 5] = ["--", "->", "<->", "-", "→"];
-/// No text holds it.
-const BREAK: char = '\0';
+use super::builder::{Builder, Skipped};
+use anyhow::{Result, bail};
+use cells::is_comment;
+use comments::Judge;
+use style::Style;
 
-/// Trimmed cells, with no empty one at the end.
-#[derive(Debug, Default)]
-pub struct Row {
-    pub line: usize,
-    joined: Box<str>,
-    width: u32,
-    /// Whether it ended in NetworkX's `{...}`.
-    pub has_attributes: bool,
-    /// Whether it was like `a -- b -- c`.
-    pub is_chain: bool,
-}
-
-impl Row {
-    fn new<'a>(line: usize, cells: impl IntoIterator<Item = &'a str>) -> Self {
-        let mut joined = String::new();
-        for cell in cells {
-            let inner = cell.trim().strip_prefix('"').and_then(|it| it.strip_suffix('"'));
-            joined.extend([inner.unwrap_or(cell).trim(), "\0"]);
-        }
-        let joined = joined.trim_end_matches(BREAK);
-        Self {
-            line,
-            width: 1 + joined.matches(BREAK).count() as u32,
-            joined: joined.into(),
-            ..Self::default()
-        }
-    }
-
-    pub fn width(&self) -> usize {
-        self.width as usize
-    }
-
-    pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
-        self.joined.split(BREAK)
-    }
-
-    /// The cells from `column` on that hold anything.
-    pub fn filled(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
-        self.cells().skip(column).filter(|it| !it.is_empty())
-    }
-
-    /// It is empty beyond the row's end.
-    pub fn cell(&self, column: usize) -> &str {
-        self.cells().nth(column).unwrap_or_default()
-    }
-
-    pub fn shown(&self) -> String {
-        excerpt(&self.filled(0).take(40).collect::<Vec<&str>>().join(" "))
-    }
-}
+/// More than a graph has philosophers, so a form with a row for each is kept whole.
+const KEPT_ROWS: usize = 101_000;
+/// A row that opens with one would pass for a comment.
+const SHEET_ERRORS: [&str; 7] =
+    ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"];
 
 /// The empty columns to the left of all `rows`: a spreadsheet's table may start in any.
 pub fn margin(rows: &[Row]) -> usize {
     rows.iter().filter_map(|row| row.cells().position(|it| !it.is_empty())).min().unwrap_or(0)
 }
 
-#[derive(Debug, Default)]
-pub struct Table {
-    /// Those that hold anything.
+/// The text from the start of some line.
+#[derive(Clone, Copy)]
+struct Cursor<'a> {
+    rest: &'a str,
+    line: usize,
+}
+
+pub struct Table<'a> {
+    /// The first of those that hold anything.
     pub rows: Vec<Row>,
     /// Whether spaces part the cells.
     pub is_spaced: bool,
@@ -82,148 +48,134 @@ pub struct Table {
     pub ruled: Option<usize>,
     /// Whether its last line opens with a quote, as R writes row names.
     pub has_quoted_heads: bool,
+    /// Among the lines of `rows`.
+    pub skipped: Skipped,
+    style: Style,
+    /// Without one, every line that begins as a comment is one.
+    judge: Option<Judge>,
+    beyond: Cursor<'a>,
 }
 
-/// A row that opens with one would pass for a comment.
-fn sheet_error(line: &str) -> Option<&'static str> {
-    let opens =
-        |error: &&str| line.strip_prefix(error).is_some_and(|it| it.starts_with([',', ';', '\t']));
-    ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"].into_iter().find(opens)
-}
-
-fn content(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    (1..).zip(text.lines()).filter(|(_, it)| !is_comment(it) && !it.trim().is_empty())
-}
-
-/// The head and the rest of a line like `a: b, c` or `a -> b, c`.
-fn lead_in<'a>(line: &'a str, mark: &str) -> Option<(&'a str, &'a str)> {
-    let (head, rest) = line.split_once(mark)?;
-    let is_set_off =
-        rest.is_empty() || rest.starts_with([' ', '\t']) || head.trim().parse::<u64>().is_ok();
-    let is_one_name = !head.contains(['{', '#']) && parts(head, &[',', ';', '\t']).len() == 1;
-    (is_set_off && is_one_name && !rest.contains(mark)).then_some((head, rest))
-}
-
-fn listed(text: &str) -> Option<Vec<Row>> {
-    let signs: Vec<char> = [',', ';']
-        .into_iter()
-        .filter(|&sign| content(text).any(|it| parts(it.1, &[sign]).len() > 1))
-        .collect();
-    let opens_all = |mark: &&str| content(text).all(|it| lead_in(it.1, mark).is_some());
-    let mark = [":", "->"].into_iter().take(1 + signs.len().min(1)).find(opens_all)?;
-    let pairs = content(text).filter_map(|(line, it)| Some((line, lead_in(it, mark)?)));
-    let has_spaced_names = pairs.clone().any(|it| parts(it.1.0, &[' ']).len() > 1);
-    // As in `a b: 3`.
-    if has_spaced_names && pairs.clone().all(|it| is_numeric(it.1.1.trim())) {
-        return None;
-    }
-    let signs: &[char] = if signs.is_empty() && !has_spaced_names { &[' ', '\t'] } else { &signs };
-    let row = |(line, (head, rest)): (usize, (&str, &str))| {
-        let rest = rest.split(" #").next().unwrap_or(rest);
-        Row::new(
-            line,
-            parts(head, &[]).into_iter().chain(parts(inside(rest).unwrap_or(rest), signs)),
-        )
-    };
-    Some(pairs.map(row).collect())
-}
-
-fn spaced(line: usize, text: &str) -> Result<Row> {
-    let cells = split_quoted(text, char::is_whitespace)
-        .with_context(|| format!("line {line}: a quote is not closed"))?;
-    let is_chain = cells.len() > 4 && ARROWS.contains(&cells[1]) && ARROWS.contains(&cells[3]);
-    let row = Row::new(line, cells.into_iter().filter(|it| !ARROWS.contains(it)));
-    Ok(Row {
-        has_attributes: text.trim_end().ends_with('}') && !row.joined.ends_with('}'),
-        is_chain,
-        ..row
-    })
-}
-
-/// A tuple or a set of attributes that is not quoted has been cut at its commas.
-fn mend(line: usize, record: &csv::StringRecord, separator: u8) -> Row {
-    let is_attributes = |cell: &str| {
-        cell.trim() == "{}" || cell.trim_start().starts_with('{') && cell.contains(": ")
-    };
-    let end = record.iter().skip(1).position(is_attributes).map_or(record.len(), |it| it + 1);
-    let (mut cells, mut column): (Vec<String>, usize) = (Vec::new(), 0);
-    while column < end {
-        let joined = |count: usize| {
-            Vec::from_iter((column..column + count).map(|it| &record[it]))
-                .join(&char::from(separator).to_string())
-        };
-        let most =
-            if record[column].trim_start().starts_with('(') { (end - column).min(64) } else { 0 };
-        let mut depth: isize = 0;
-        let mut is_balanced = |count: usize| {
-            let cell = &record[column + count - 1];
-            depth += cell.matches('(').count() as isize - cell.matches(')').count() as isize;
-            depth <= 0
-        };
-        let count = (1..=most).find(|&it| is_balanced(it)).unwrap_or(1);
-        cells.push(if count == 1 { record[column].to_owned() } else { joined(count) });
-        column += count;
-    }
-    Row { has_attributes: end < record.len(), ..Row::new(line, cells.iter().map(String::as_str)) }
-}
-
-fn delimited(text: &str, separator: u8) -> Result<Vec<Row>> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.has_headers(false).flexible(true).delimiter(separator).comment(Some(b'#'));
-    let (mut reader, mut record) = (builder.from_reader(text.as_bytes()), csv::StringRecord::new());
-    let mut rows: Vec<Row> = Vec::new();
-    while reader.read_record(&mut record)? {
-        let end = reader.position();
-        let is_open = end.byte() as usize == text.len()
-            && record.iter().next_back().is_some_and(|it| it.ends_with('\n'));
-        let line = (end.line() as usize)
-            .saturating_sub(usize::from(!is_open) + record.as_slice().matches('\n').count());
-        ensure!(!is_open, "line {line}: a quote is not closed");
-        // A `#` that reaches the start of a cell was quoted, and is part of a name.
-        let is_remark = |first: &str| {
-            is_comment(first) && !first.starts_with('#') || first.eq_ignore_ascii_case("sep=")
-        };
-        if !record.get(0).is_some_and(is_remark) {
-            rows.push(mend(line, &record, separator));
-        }
-    }
-    Ok(rows)
-}
-
-impl Table {
-    pub fn split(text: &str, extension: &str) -> Result<Self> {
-        if let Some(rows) = listed(text) {
-            return Ok(Self { is_listed: !rows.is_empty(), rows, ..Self::default() });
-        }
-        let separator = separator::find(text, extension);
-        if let Some((line, start)) =
-            (1..).zip(text.lines()).find_map(|(line, it)| Some((line, sheet_error(it)?)))
-        {
-            bail!("line {line}: `{start}` is a spreadsheet's error; correct it, or delete the row");
-        }
-        let mut rows: Vec<Row> = match separator {
-            Some(separator) => delimited(text, separator)?,
-            None => content(text).map(|(line, it)| spaced(line, it)).collect::<Result<_>>()?,
-        };
-        let is_rule = |row: &Row| {
-            separator == Some(b'|')
-                && separator::is_rule(&format!("|{}", row.joined.replace(BREAK, "|")))
-        };
-        rows.retain(|it| !it.joined.is_empty());
-        let ruled =
-            rows.iter().skip_while(|it| is_rule(it)).take(20).position(is_rule).map(|it| it - 1);
-        rows.retain(|it| !is_rule(it));
-        Ok(Self {
-            rows,
-            is_spaced: separator.is_none(),
-            is_listed: false,
+impl<'a> Table<'a> {
+    pub fn split(text: &'a str, extension: &str) -> Result<Self> {
+        let style = Style::of(text, extension, KEPT_ROWS);
+        let mut table = Self {
+            rows: Vec::new(),
+            is_spaced: style == Style::Spaced,
+            is_listed: matches!(style, Style::Listed(..)),
             is_stamped: text.lines().nth(1).is_some_and(|it| it.starts_with("# GMT ")),
-            ruled,
+            ruled: None,
             has_quoted_heads: text
                 .trim_end()
                 .lines()
                 .next_back()
                 .is_some_and(|it| it.starts_with('"')),
-        })
+            skipped: Skipped::default(),
+            style,
+            judge: None,
+            beyond: Cursor { rest: text, line: 1 },
+        };
+        table.keep_rows(text)?;
+        if ['#', '%', '/'].iter().any(|&it| text.contains(it)) {
+            table.judge = Some(Judge::of(&table.rows, &table.style));
+            table.keep_rows(text)?;
+        }
+        Ok(table)
+    }
+
+    fn keep_rows(&mut self, text: &'a str) -> Result<()> {
+        let (mut cursor, mut skipped) = (Cursor { rest: text, line: 1 }, Skipped::default());
+        (self.rows, self.ruled) = (Vec::new(), None);
+        while self.rows.len() < KEPT_ROWS && !cursor.rest.is_empty() {
+            match self.next(&mut cursor, &mut skipped)? {
+                Some(row) => self.rows.push(row),
+                None if (1..=20).contains(&self.rows.len()) && self.is_rule(cursor, text) => {
+                    self.ruled.get_or_insert(self.rows.len() - 1);
+                }
+                None => {}
+            }
+        }
+        (self.beyond, self.skipped) = (cursor, skipped);
+        Ok(())
+    }
+
+    /// Whether the line before `cursor` is a Markdown rule.
+    fn is_rule(&self, cursor: Cursor, text: &str) -> bool {
+        let before = text[..text.len() - cursor.rest.len()].lines().next_back();
+        self.style == Style::Delimited('|') && before.is_some_and(separator::is_rule)
+    }
+
+    /// Moves past one row, or one line that is none.
+    fn next(&self, cursor: &mut Cursor, skipped: &mut Skipped) -> Result<Option<Row>> {
+        let (Cursor { rest, line }, mut after) = (*cursor, cursor.rest);
+        let (text, below) = rest.split_once('\n').unwrap_or((rest, ""));
+        let reason = match text.trim_start() {
+            "" => "",
+            marked if is_comment(marked) => {
+                let first =
+                    marked.split([',', ';', '\t']).next().filter(|it| it.len() < marked.len());
+                if let Some(error) = first.filter(|it| SHEET_ERRORS.contains(it)) {
+                    bail!(
+                        "line {line}: `{error}` is a spreadsheet's error; correct it, or delete the row"
+                    );
+                }
+                let is_tight = marked
+                    .trim_start_matches(['#', '%', '/'])
+                    .starts_with(|it: char| !it.is_whitespace() && it != '`');
+                let row = self.style.row(line, &mut &rest[..rest.len() - below.len()]).ok();
+                let is_data =
+                    row.zip(self.judge.as_ref()).filter(|_| is_tight).map(|it| it.1.is_data(&it.0));
+                if is_data.transpose()? == Some(true) { "row" } else { "comment" }
+            }
+            _ if line == 1 && text.len() == 5 && text.to_lowercase().starts_with("sep=") => {
+                "separator's line"
+            }
+            _ if self.style == Style::Delimited('|') && separator::is_rule(text) => "ruled line",
+            _ => "row",
+        };
+        if reason != "row" {
+            skipped.add(reason, line);
+            *cursor = Cursor { rest: below, line: line + 1 };
+            return Ok(None);
+        }
+        let row = self.style.row(line, &mut after)?;
+        let further = rest[text.len()..rest.len() - after.len()].matches('\n').count();
+        *cursor = Cursor { rest: after, line: line + further };
+        if let Some(judge) = self.judge.as_ref().filter(|_| row.is_doubtful) {
+            judge.check(&row, row.cell(1))?;
+        }
+        let is_empty = row.filled(0).next().is_none();
+        skipped.add(
+            if is_empty {
+                "empty row"
+            } else if row.has_remark {
+                "trailing comment"
+            } else {
+                ""
+            },
+            line,
+        );
+        Ok((!is_empty).then_some(row))
+    }
+
+    /// About how many rows follow those that are kept.
+    pub fn rows_beyond(&self) -> usize {
+        self.beyond.rest.lines().filter(|it| !is_comment(it) && !it.trim().is_empty()).count()
+    }
+
+    /// Visits `kept`, which is the end of `rows`, and then all that follow.
+    pub fn each(
+        &self,
+        kept: &[Row],
+        builder: &mut Builder,
+        mut visit: impl FnMut(&Row, &mut Builder) -> Result<()>,
+    ) -> Result<()> {
+        kept.iter().try_for_each(|row| visit(row, builder))?;
+        let mut cursor = self.beyond;
+        while !cursor.rest.is_empty() {
+            self.next(&mut cursor, &mut builder.skipped)?
+                .map_or(Ok(()), |row| visit(&row, builder))?;
+        }
+        Ok(())
     }
 }

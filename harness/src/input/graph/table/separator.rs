@@ -53,7 +53,9 @@ fn is_outside(sign: char, inner: char, sample: &[String]) -> bool {
 
 /// The separator, or `None` for spaces.
 pub fn find(text: &str, extension: &str) -> Option<u8> {
-    if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', declared, b'\n', ..] = text.as_bytes() {
+    if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', declared @ ..128, b'\n', ..] =
+        text.as_bytes()
+    {
         return Some(*declared);
     }
     if text.lines().take(20).any(is_rule) {
@@ -63,6 +65,7 @@ pub fn find(text: &str, extension: &str) -> Option<u8> {
     let sample: Vec<String> = text
         .lines()
         .filter(|line| !is_comment(line))
+        .take(100 * SAMPLE)
         .map(bare)
         .filter(is_pair)
         .take(SAMPLE)

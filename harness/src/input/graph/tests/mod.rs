@@ -1,3 +1,4 @@
+mod accounts;
 mod written;
 
 use super::builder::Reading;
