@@ -23,7 +23,7 @@ jobs:
     steps:
       - uses: actions/checkout@v7
       - run: rustup update stable
-      - run: cargo run --release -- run --suite standard --label "$RUNNER" -o "$RUNNER.json"
+      - run: cargo run --release -- run --suite scaling --label "$RUNNER" -o "$RUNNER.json"
         env:
           RUNNER: ${{ matrix.runner }}
       - uses: actions/upload-artifact@v7

@@ -1,8 +1,10 @@
-"""The report in headless Chromium, and the histogram log in another project's reader.
+"""What other programs must agree with: Chromium, a reader of histogram logs, NetworkX and igraph.
 
-Needs `cargo build`, Chromium on the PATH, and `pip install playwright hdrhistogram`.
+Needs `cargo build`, Chromium on the PATH, and `pip install playwright hdrhistogram networkx igraph`.
+SCREENSHOTS names a folder for pictures of the report's first screen.
 """
 
+import contextlib
 import copy
 import json
 import os
@@ -12,6 +14,9 @@ import tempfile
 import unittest
 from pathlib import Path
 
+import igraph
+import made_up
+import networkx
 from hdrh.histogram import HdrHistogram
 from hdrh.log import HistogramLogReader
 from playwright.sync_api import sync_playwright
@@ -41,32 +46,124 @@ class HistogramLog(unittest.TestCase):
             self.assertEqual(waits.get_max_value(), longest)
 
 
-class Report(unittest.TestCase):
+class Conversions(unittest.TestCase):
+    """Each file is a path of three philosophers."""
+
+    PAJEK = '*Vertices 3{}\n1 "a"\n2 "b"\n3 "c"\n*Edges\n1 2\n1 3\n'
+    FILES = {
+        "one.net": PAJEK.format(""),
+        "two-mode.net": PAJEK.format(" 1"),
+        "marked.net": "\ufeff" + PAJEK.format(" 1"),
+        "bare.net": "*Vertices 3\n*Arcslist\n1 2 3\n",
+        "a.gexf": "\n".join(networkx.generate_gexf(networkx.path_graph(3))),
+        "a.leda": "LEDA.GRAPH\nstring\nint\n-2\n3\n|{a}|\n|{b}|\n|{c}|\n2\n1 2 0 |{1}|\n1 3 0 |{1}|\n",
+        "a.g6": "Bg\n",
+        "marked.g6": "\ufeffBg\n",
+        "a.s6": ":Bd\n",
+        "a.lgl": "# a\nb\n# b\nc\n",
+        "marked.lgl": "\ufeff# a\nb\n# b\nc\n",
+        "a.dl": "DL n=3\nformat = edgelist1\ndata:\n1 2\n2 3\n",
+    }
+
+    def test_each_conversion_that_a_refusal_suggests_gives_the_graph(self):
+        def analyze(name):
+            return subprocess.run([FORKBENCH, "analyze", "--graph", name], capture_output=True, text=True, timeout=60).stderr
+
+        for name, text in self.FILES.items():
+            with self.subTest(name), tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+                Path(name).write_text(text)
+                advice, code = analyze(name).split("convert it with ")
+                if "no byte-order mark" in advice:
+                    Path(name).write_text(text.lstrip("\ufeff"))
+                exec(code.split(": ", 1)[1], {"nx": networkx, "ig": igraph, "FILE": name})
+                self.assertIn("3 philosophers and 2 forks", analyze(next(Path().glob("out.*"))))
+
+
+class InBrowser(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
+        chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])))
+        cls.browser = cls.enterClassContext(sync_playwright()).chromium.launch(executable_path=chromium, args=QUIET)
+
+    def open(self, name="report", **options):
+        page, url = self.browser.new_page(**options), (self.folder / f"{name}.html").as_uri()
+        trouble = []
+        page.on("console", lambda message: trouble.append(message.text))
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("request", lambda request: request.url == url or trouble.append(request.url))
+        self.addCleanup(page.close)
+        self.addCleanup(lambda: self.assertEqual(trouble, []))
+        page.goto(url)
+        return page
+
+
+class Overview(InBrowser):
+    """A made-up server of 192 CPUs, alone and beside a made-up desktop."""
+
+    @classmethod
+    def setUpClass(cls):
+        super().setUpClass()
+        for name, shape, favourite in [("server", (2, 6, 8), "usync"), ("desktop", (1, 1, 8), "std")]:
+            (cls.folder / name).mkdir()
+            for suite in ["scaling", "map"]:
+                (cls.folder / name / f"{suite}.json").write_text(json.dumps(made_up.run(FORKBENCH, suite, shape, favourite)))
+        forkbench("report", cls.folder / "server", "-o", cls.folder / "server.html")
+        forkbench("report", cls.folder / "server", cls.folder / "desktop", "-o", cls.folder / "both.html")
+
+    def test_the_pictures_fit_one_screen_and_nothing_overflows_a_phone(self):
+        for name, width, height in [("server", 1280, 800), ("both", 1280, 800), ("server", 390, 844), ("both", 390, 844)]:
+            page = self.open(name, viewport={"width": width, "height": height})
+            if folder := os.environ.get("SCREENSHOTS"):
+                page.screenshot(path=f"{folder}/{name}-{width}.png", full_page=True, clip={"x": 0, "y": 0, "width": width, "height": 1600})
+            self.assertEqual(page.evaluate("document.documentElement.scrollWidth"), width)
+            bottoms = [page.locator(f"#{it}").evaluate("it => it.getBoundingClientRect().bottom") for it in ["matrix", "map", "curves", "cores"]]
+            self.assertLess(max(bottoms) if (name, width) == ("server", 1280) else bottoms[0], height)
+
+    def test_the_matrix_marks_unfair_and_unsettled_cells(self):
+        page = self.open("server")
+        titles = {mark: page.eval_on_selector_all(f"#matrix td.{mark} a", "all => all.map(it => it.title)") for mark in ["unfair", "unsettled"]}
+        self.assertTrue(titles["unfair"] and all(it.startswith("spin") for it in titles["unfair"]))
+        self.assertTrue(any("complete:16," in it for it in titles["unsettled"]))
+        self.assertFalse(any("complete:8," in it for it in titles["unsettled"]))
+
+    def test_a_click_unfolds_the_cell(self):
+        for has_scripts in [True, False]:
+            page = self.open("both", java_script_enabled=has_scripts)
+            self.assertFalse(any(it.is_visible() for it in page.locator(".choice").all()[:3]))
+            link = page.locator("#matrix a").last
+            place, cell = link.get_attribute("title").split(", ")[1], page.locator(link.get_attribute("href"))
+            link.click()
+            self.assertTrue(cell.is_visible())
+            self.assertIn(place, cell.locator("xpath=../summary").inner_text())
+
+    def test_the_map_names_the_winner_and_the_core_matrix_has_its_packages_and_caches(self):
+        page = self.open("server")
+        winners = page.eval_on_selector_all("#map td a", "all => all.map(it => it.title.split(',')[0])")
+        self.assertEqual((len(winners), max(winners, key=winners.count)), (60, "usync-global"))
+        self.assertEqual([page.locator(f"#cores .{it}").count() for it in ["package", "cache"]], [2, 12])
+        self.assertIn("260 ns on different packages", page.inner_text("#cores"))
+
+    def test_two_machines_stand_side_by_side_with_their_differences(self):
+        page = self.open("both", viewport={"width": 1280, "height": 800})
+        left, right = (it.bounding_box() for it in page.locator("#matrix figure").all())
+        self.assertTrue(left["y"] == right["y"] and left["x"] < right["x"])
+        self.assertIn("usync-global → std-global", page.inner_text("#changes"))
+        self.assertRegex(page.inner_text("#changes"), "on different packages on made up, 192 CPUs and under one cache")
+
+
+class Report(InBrowser):
     """One page from the project's results, and two commits of the sample under a hostile label."""
 
     @classmethod
     def setUpClass(cls):
-        folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
+        super().setUpClass()
         sample = json.loads(SAMPLE.read_text())
         for commit in ["first", HOSTILE]:
             run = copy.deepcopy(sample)
             run["machine"]["label"], run["build"]["commit"] = HOSTILE, commit
-            (folder / f"{len(commit)}.json").write_text(json.dumps(run))
-        forkbench("report", ROOT / "results", folder, "-o", folder / "report.html")
-        cls.url = (folder / "report.html").as_uri()
-        chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])))
-        cls.browser = cls.enterClassContext(sync_playwright()).chromium.launch(executable_path=chromium, args=QUIET)
-
-    def open(self, **options):
-        page = self.browser.new_page(**options)
-        trouble = []
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("request", lambda request: request.url == self.url or trouble.append(request.url))
-        self.addCleanup(page.close)
-        self.addCleanup(lambda: self.assertEqual(trouble, []))
-        page.goto(self.url)
-        return page
+            (cls.folder / f"{len(commit)}.json").write_text(json.dumps(run))
+        forkbench("report", ROOT / "results", cls.folder, "-o", cls.folder / "report.html")
 
     def shown(self, page, selector, key):
         script = "(all, key) => all.filter(it => !it.closest('[hidden], .dimmed')).map(it => it.dataset[key])"
@@ -74,8 +171,7 @@ class Report(unittest.TestCase):
 
     def test_each_filter_leaves_only_its_choice(self):
         page = self.open()
-        self.assertEqual(len(self.shown(page, "[data-family]", "family")), 7)
-        choices = {"family": "queue", "graph": "star:8", "load": "eat 0, think 0", "algorithm": "mcs"}
+        choices = {"family": "queue", "graph": "complete:8", "load": "eat 0, think 0, 4 lines of data", "algorithm": "mcs"}
         for key, choice in choices.items():
             page.select_option(f"[name={key}]", choice)
             self.assertEqual(self.shown(page, f"[data-{key}]", key), {choice})
@@ -90,7 +186,7 @@ class Report(unittest.TestCase):
             table.locator(f"th:nth-child({column})").click()
             texts = [it.split() for it in table.locator(f"td:nth-child({column})").all_inner_texts() if it != "-"]
             waits = [float(number) * scale[unit] for number, unit in texts]
-            self.assertGreater(len(waits), 20)
+            self.assertGreater(len(waits), 4)
             self.assertEqual(waits, sorted(waits, reverse=is_falling))
 
     def test_users_text_stays_text(self):

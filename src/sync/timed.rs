@@ -29,7 +29,10 @@ cfg_select! {
             unsafe extern "system" {
                 fn WaitOnAddress(word: *const u32, expected: *const u32, bytes: usize, ms: u32) -> i32;
             }
-            let milliseconds = limit.min(LONGEST).as_nanos().div_ceil(1_000_000) as u32;
+            // The call counts milliseconds, and waits for the clock's next tick, up to 15.6 ms later.
+            let milliseconds @ 1.. = limit.min(LONGEST).as_millis() as u32 else {
+                return std::thread::yield_now();
+            };
             // SAFETY: the call only reads the two words, and both outlive it.
             unsafe { WaitOnAddress(word.as_ptr(), &expected, 4, milliseconds) };
         }

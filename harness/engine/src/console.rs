@@ -3,8 +3,18 @@
 use anyhow::{Context, Result};
 use std::io::{self, ErrorKind, Write};
 
-/// The width that all terminal output keeps to.
-pub const WIDTH: usize = 100;
+/// The width of paragraphs at most, and of all output that goes to no terminal.
+const USUAL_WIDTH: usize = 100;
+
+/// The width that output keeps to: `COLUMNS`, or else the terminal's, from 80 up.
+pub fn width() -> usize {
+    static WIDTH: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| {
+        let told = std::env::var("COLUMNS").ok().and_then(|it| it.parse().ok());
+        let found = || Some(usize::from(terminal_size::terminal_size_of(io::stdout())?.0.0));
+        told.or_else(found).map_or(USUAL_WIDTH, |it| it.clamp(80, 160))
+    });
+    *WIDTH
+}
 
 /// Writes results. A reader that has gone away is no error.
 pub fn print(text: &str) -> Result<()> {
@@ -69,7 +79,7 @@ pub fn paragraph(lead: &str, text: &str) -> String {
 
 /// The same, with further lines after `indent`.
 pub fn hanging(lead: &str, indent: &str, text: &str) -> String {
-    let options = textwrap::Options::new(WIDTH)
+    let options = textwrap::Options::new(width().min(USUAL_WIDTH))
         .initial_indent(lead)
         .subsequent_indent(indent)
         .word_splitter(textwrap::WordSplitter::NoHyphenation);

@@ -108,7 +108,10 @@ pub struct Run {
     /// Print the result file, and no table
     #[arg(long)]
     pub json: bool,
-    /// Complete the run in the result file, or else the latest unfinished one
+    /// Print every cell's whole table and notes, and no summary
+    #[arg(long)]
+    pub details: bool,
+    /// Complete the run in the result file, or else the latest one; with --budget, settle it further
     #[arg(long)]
     pub resume: bool,
     #[command(flatten)]

@@ -11,6 +11,9 @@ use forkbench_engine::words::plural;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+/// The memory that a case takes while its part of a page is made.
+const REPORT_BYTES_EACH: usize = 32 << 10;
+
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|found| extensions.iter().any(|it| found.eq_ignore_ascii_case(it)))
 }
@@ -66,6 +69,9 @@ pub fn report(flags: &arguments::Report) -> Result<()> {
             forkbench_engine::words::unknown("baseline", name, &Vec::from_iter(labels))
         })
     });
+    let cases: usize = runs.iter().map(|run| run.cases.len()).sum();
+    file::check_memory(cases.saturating_mul(REPORT_BYTES_EACH))
+        .with_context(|| format!("a report of {cases} cases"))?;
     let fleet = report::Fleet::gather(&runs, baseline.transpose()?);
     let page = if has_extension(&flags.output, &["md", "markdown"]) {
         report::markdown(&fleet)

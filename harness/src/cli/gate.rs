@@ -15,7 +15,7 @@ use forkbench_engine::case::keys::DATA;
 use forkbench_engine::catalogue::{Catalogue, Entry};
 use forkbench_engine::console;
 use forkbench_engine::families;
-use forkbench_engine::machine::{os, topology::Topology};
+use forkbench_engine::machine::os;
 use forkbench_engine::results::file;
 use forkbench_engine::trial::Setting;
 use std::path::Path;
@@ -95,7 +95,7 @@ pub fn gate(flags: &arguments::Gate, mut catalogue: Catalogue) -> Result<Found> 
             catalogue.name_workload(&it.name, "", it.registered);
         }
     }
-    let topology = Topology::detect();
+    let topology = flags.selection.topology()?;
     let around = Surroundings { catalogue: &catalogue, topology: &topology };
     let (mut plan, _) =
         flags.selection.plan("gate", Suite::find("gate", around)?.shared, around)?;

@@ -6,7 +6,11 @@ use crate::runner::DEBUG_BUILD;
 use anyhow::{Context, Result};
 use forkbench_engine::case::keys::{BUDGET, LABEL, PRECISION, REFERENCE, SEED, SHARD};
 use forkbench_engine::files::Destination;
-use forkbench_engine::machine::{self, probe::Effort, topology::Topology};
+use forkbench_engine::machine::{
+    self,
+    probe::{self, Effort},
+    topology::Topology,
+};
 use forkbench_engine::results::{FORMAT, Run, Settings};
 use forkbench_engine::{console, trial};
 use std::path::{Path, PathBuf};
@@ -38,7 +42,7 @@ pub fn destination(named: Option<PathBuf>) -> Result<Destination> {
 
 pub fn begin(plan: Plan, suite: String, topology: &Topology) -> Run {
     let started = now();
-    let mut machine = machine::describe(topology, Effort::Short);
+    let mut machine = machine::describe(topology, probe::run(topology, Effort::Short, |_, _| ()));
     machine.label = plan.settings.said.one(&LABEL).unwrap_or(machine.label);
     let seed = plan.settings.said.one(&SEED).unwrap_or_else(|| fastrand::u32(..).into());
     Run {

@@ -1,22 +1,37 @@
 //! `forkbench probe`.
 
 use crate::built;
-use crate::runner::DEBUG_BUILD;
+use crate::runner::{DEBUG_BUILD, Progress};
 use crate::table::{Document, Grid, Style};
 use anyhow::Result;
 use forkbench_engine::console;
 use forkbench_engine::machine::Probe;
-use forkbench_engine::machine::{self, probe::Effort, topology::Topology};
+use forkbench_engine::machine::{
+    self,
+    probe::{self, Effort},
+    topology::Topology,
+};
+use forkbench_engine::words::plural;
 
 /// The matrix is printed in bands of this many columns.
-const BAND: usize = 15;
+const BAND: usize = 12;
+const PAIR_SECONDS: f64 = 0.002;
 
 pub fn probe(json: bool) -> Result<()> {
     machine::os::refuse_real_time()?;
     if built::this_build().is_debug() {
         console::warn(DEBUG_BUILD);
     }
-    let machine = machine::describe(&Topology::detect(), Effort::Full);
+    let (topology, mut progress) = (Topology::detect(), None);
+    let measured = probe::run(&topology, Effort::Full, |[one, other], pairs| {
+        let progress = progress.get_or_insert_with(|| {
+            console::tell(&format!("Measuring {} of CPUs.", plural(pairs, "pair")));
+            Progress::new(pairs as f64 * PAIR_SECONDS)
+        });
+        progress.begin(&format!("CPUs {one} and {other}"), PAIR_SECONDS);
+    });
+    drop(progress);
+    let machine = machine::describe(&topology, measured);
     if json {
         return console::print_json(&machine);
     }
@@ -30,6 +45,12 @@ pub fn probe(json: bool) -> Result<()> {
         return console::print(&page.finish());
     }
     page.heading(2, "Core-to-core latency, in ns");
+    let mut grid = Grid::new(["<two threads", "median", "pairs"]);
+    for it in &machine.probe.distances {
+        grid.add([it.phrase(), format!("{:.0}", it.nanoseconds), it.pairs.to_string()]);
+    }
+    page.grid(&grid);
+    page.gap();
     for (band, columns) in cpus.chunks(BAND).enumerate() {
         let mut grid =
             Grid::new(["CPU".to_owned()].into_iter().chain(columns.iter().map(usize::to_string)));

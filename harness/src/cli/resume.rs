@@ -8,19 +8,18 @@ use anyhow::{Context, Result, ensure};
 use forkbench_engine::case::Said;
 use forkbench_engine::case::keys::{BUDGET, LABEL, PRECISION, SEED};
 use forkbench_engine::console;
-use forkbench_engine::files::Destination;
-use forkbench_engine::machine::{self, probe::Effort, topology::Topology};
+use forkbench_engine::machine::{self, Probe, topology::Topology};
 use forkbench_engine::results::{Case, REFUSED, Run, Status, file};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-pub fn latest_unfinished() -> Result<PathBuf> {
+/// The latest run that is unfinished or, if it `goes_further`, that more trials could settle.
+pub fn latest(goes_further: bool) -> Result<PathBuf> {
+    let can_go_on = |case: &Case| case.was_refused() || goes_further && case.short_ns.is_some();
+    let is_open =
+        |run: Run| run.profile.is_none() && (!run.complete || run.cases.iter().any(can_go_on));
     let mut latest_first = json_files(Path::new(FOLDER)).unwrap_or_default().into_iter().rev();
-    let found = latest_first.find(|path| {
-        file::load(path).is_ok_and(|run| {
-            run.profile.is_none() && (!run.complete || run.cases.iter().any(Case::was_refused))
-        })
-    });
+    let found = latest_first.find(|path| file::load(path).is_ok_and(is_open));
     found.with_context(|| {
         format!("{FOLDER} holds no unfinished run to resume; name its file with -o")
     })
@@ -33,11 +32,6 @@ pub fn load(
     further: &Said,
     topology: &Topology,
 ) -> Result<Option<Run>> {
-    ensure!(
-        !Destination::check(path)?.is_stream(),
-        "--resume needs a file that it can read and replace, which {} is not",
-        path.display()
-    );
     if !path.exists() {
         console::tell(&format!("There is no {} yet, so the run starts afresh.", path.display()));
         return Ok(None);
@@ -118,7 +112,7 @@ fn check(run: &Run, asked: Option<&Plan>, topology: &Topology) -> Result<()> {
         );
     }
     if !run.complete {
-        let here = machine::describe(topology, Effort::Short);
+        let here = machine::describe(topology, Probe::default());
         ensure!(
             run.machine.is_like(&here),
             "it was begun on another machine: {}",

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint};
 use forkbench_engine::case::keys::{self, ALGO, BUDGET, DATA, FAMILY, GRAPH, PRECISION, REFERENCE};
 use forkbench_engine::case::{Parameter, Place};
+use forkbench_engine::machine::topology::Topology;
 use forkbench_engine::results::{Case, Status};
 use forkbench_engine::words::plural;
 use forkbench_engine::{console, units};
@@ -17,6 +18,7 @@ pub struct SelectionFlags {
     suite: Option<OsString>,
     values: Vec<(&'static str, OsString)>,
     pub dry_run: bool,
+    topology: Option<String>,
 }
 
 impl clap::Args for SelectionFlags {
@@ -26,7 +28,7 @@ impl clap::Args for SelectionFlags {
         };
         let suite = flag(
             "suite",
-            "quick, workloads, map, standard, full, speed, studies, gate, or a TOML file",
+            "quick, workloads, map, scaling, standard, full, speed, studies, gate, or a TOML file",
         )
         .value_name("NAME|FILE")
         .value_parser(clap::value_parser!(OsString));
@@ -41,7 +43,13 @@ impl clap::Args for SelectionFlags {
         });
         let dry_run = flag("dry-run", "Give the cases and the time, and run nothing")
             .action(ArgAction::SetTrue);
-        command.arg(suite.value_hint(ValueHint::FilePath)).args(keys).arg(dry_run)
+        let topology = flag(
+            "topology",
+            "With --dry-run: plan for another machine, such as \"package:2 l3:6 core:8 pu:2\"",
+        )
+        .value_name("LEVELS")
+        .requires("dry-run");
+        command.arg(suite.value_hint(ValueHint::FilePath)).args(keys).arg(dry_run).arg(topology)
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -58,6 +66,7 @@ impl clap::FromArgMatches for SelectionFlags {
             suite: matches.get_one("suite").cloned(),
             values: keys::flags().flat_map(|it| said(it.key)).collect(),
             dry_run: matches.get_flag("dry-run"),
+            topology: matches.get_one("topology").cloned(),
         })
     }
 
@@ -71,6 +80,12 @@ impl SelectionFlags {
     pub fn is_empty(&self) -> bool {
         self.suite.is_none()
             && self.values.iter().all(|it| [BUDGET.key, PRECISION.key].contains(&it.0))
+    }
+
+    /// The machine to plan for.
+    pub fn topology(&self) -> Result<Topology> {
+        let described = self.topology.as_deref().map(Topology::synthetic);
+        described.unwrap_or_else(|| Ok(Topology::detect())).context("--topology")
     }
 
     pub fn gives(&self, parameter: &Parameter) -> bool {
@@ -133,7 +148,7 @@ pub fn rehearse(cases: &[Case], seconds: f64, json: bool) -> Result<()> {
     if json {
         return console::print_json(&serde_json::json!({ "seconds": seconds, "cases": cases }));
     }
-    let mut grid = Grid::new(["<case", "threads", "trials", "phase"]);
+    let mut grid = Grid::new(["<case", "threads", "trials", "phase", "<distance"]);
     for case in cases {
         let timing = match case.status {
             Status::Skipped => [case.status.to_string(), String::new()],
@@ -142,7 +157,12 @@ pub fn rehearse(cases: &[Case], seconds: f64, json: bool) -> Result<()> {
             }
             _ => [case.planned_trials.to_string(), units::time(case.duration_ns as f64)],
         };
-        grid.add([case.id.clone(), case.threads.to_string()].into_iter().chain(timing));
+        grid.add(
+            [case.id.clone(), case.threads.to_string()]
+                .into_iter()
+                .chain(timing)
+                .chain(case.distance.map(|it| it.to_string())),
+        );
     }
     let mut page = Document::new(Style::Terminal);
     page.grid(&grid);

@@ -110,7 +110,7 @@ pub fn run(
         contests.push(Contest { case, request, pairs, played: 0, target, changes, is_open: true });
     }
     let seed = plan.settings.said.one(&SEED).unwrap_or_else(|| fastrand::u64(..));
-    let watch = Watch::start(topology, Vec::new());
+    let watch = Watch::start(topology, &plan.cases, Vec::new());
     let budget = plan.settings.said.one(&BUDGET).map(|it| it as f64 / 1e9);
     let mut gate =
         Gate { sides, comparison: &mut comparison, watch, seed, budget, begun: Instant::now() };
@@ -262,6 +262,9 @@ impl Gate<'_> {
         {
             let begun = Instant::now();
             let outcome = outcomes[side].insert(self.sides[side].program.trial(&request)?);
+            if let Some(refusal) = outcome.refusal() {
+                anyhow::bail!("`{}` cannot be compared: {refusal}", contest.case.id);
+            }
             if let Some(trial) = &mut outcome.trial {
                 trial.metrics.insert(ELAPSED.to_owned(), begun.elapsed().as_nanos() as f64);
             }

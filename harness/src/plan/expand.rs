@@ -323,6 +323,7 @@ impl Planner {
             threads,
             duration_ns,
             short_ns,
+            distance: around.topology.distance_of(&parameters.get(&PIN), threads),
             parameters,
             planned_trials: said
                 .one(&TRIALS)

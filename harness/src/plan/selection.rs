@@ -6,6 +6,7 @@ use forkbench_engine::case::keys::{self, ALGO, FAMILY, GRAPH, PIN, REFERENCE, WO
 use forkbench_engine::case::{Kind, MOST_THREADS, Place, Said};
 use forkbench_engine::catalogue::Catalogue;
 use forkbench_engine::families::{self, Family};
+use forkbench_engine::machine::distance::Distance;
 use forkbench_engine::machine::topology::{Topology, format_cpu_list};
 use forkbench_engine::words;
 use std::path::{Path, PathBuf};
@@ -25,17 +26,37 @@ pub struct Surroundings<'a> {
     pub topology: &'a Topology,
 }
 
-/// Puts the machine's size in place of `{cores}`, `{2cores}`, `{4cores}`, `{side}` and `{sweep}`.
+/// A larger complete graph has over the limit of forks.
+const LARGEST_COMPLETE: usize = 1414;
+
+/// Puts the machine's sizes in place of `{cores}` and the like.
 fn fit_to_machine(text: &str, topology: &Topology) -> String {
     let cores = topology.usable_cpus().clamp(2, MOST_THREADS / 2);
     let doublings = (1..).map(|power| 1usize << power).take_while(|&size| size < cores);
-    let sweep: Vec<String> =
-        doublings.chain([cores, 2 * cores]).map(|size| size.to_string()).collect();
-    text.replace("{cores}", &cores.to_string())
-        .replace("{2cores}", &(2 * cores).to_string())
-        .replace("{4cores}", &(4 * cores).min(MOST_THREADS).to_string())
-        .replace("{side}", &cores.isqrt().max(2).to_string())
-        .replace("{sweep}", &sweep.join(","))
+    let sweep: Vec<usize> = doublings.chain([cores, 2 * cores]).collect();
+    let sizes = [
+        ("{cores}", vec![cores]),
+        ("{2cores}", vec![2 * cores]),
+        ("{4cores}", vec![4 * cores]),
+        ("{half}", vec![cores / 2]),
+        ("{ring}", vec![cores.max(5)]),
+        ("{side}", vec![cores.isqrt().max(2)]),
+        ("{sweep-1}", sweep.iter().map(|it| it - 1).collect()),
+        ("{sweep}", sweep),
+    ];
+    let most = if text.contains("complete") { LARGEST_COMPLETE } else { MOST_THREADS };
+    sizes.iter().fold(text.to_owned(), |text, (name, sizes)| {
+        text.replace(
+            name,
+            &Vec::from_iter(sizes.iter().map(|&it| it.min(most).to_string())).join(","),
+        )
+    })
+}
+
+/// What `{distances}` stands for. A machine with no known distance has just the usual placement.
+fn distances(topology: &Topology) -> String {
+    let words: Vec<&str> = topology.distances().into_iter().map(Distance::word).collect();
+    if words.is_empty() { "spread".to_owned() } else { words.join(",") }
 }
 
 impl Selection {
@@ -76,7 +97,11 @@ impl Selection {
         if matches!(parameter.place, Place::Group | Place::Run) {
             return self.said.add(parameter, parameter.kind.parse(text)?);
         }
-        let text = if matches!(parameter.kind, Kind::Count(..)) { &sized } else { text };
+        let text: &str = &match parameter.kind {
+            Kind::Count(..) => sized,
+            _ if key == PIN.key => text.replace("{distances}", &distances(around.topology)),
+            _ => text.to_owned(),
+        };
         let items: Vec<&str> = text.split(',').map(str::trim).filter(|it| !it.is_empty()).collect();
         ensure!(!items.is_empty(), "the value is empty");
         items.into_iter().try_for_each(|item| {
@@ -87,7 +112,9 @@ impl Selection {
                 }
                 _ if key == FAMILY.key => families::find(item)?.name,
                 _ if key == PIN.key => {
-                    words::choose("placement", item, &["spread", "compact", "none"])?
+                    let known = [&["spread", "compact", "none"], Distance::WORDS].concat();
+                    let word = words::choose("placement", item, &known)?;
+                    around.topology.placement(word).map(|_| word)?
                 }
                 _ => item,
             };

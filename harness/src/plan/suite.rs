@@ -10,10 +10,11 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-pub const BUILT_IN: [(&str, &str); 8] = [
+pub const BUILT_IN: [(&str, &str); 9] = [
     ("quick", include_str!("../../suites/quick.toml")),
     ("workloads", include_str!("../../suites/workloads.toml")),
     ("map", include_str!("../../suites/map.toml")),
+    ("scaling", include_str!("../../suites/scaling.toml")),
     ("standard", include_str!("../../suites/standard.toml")),
     ("full", include_str!("../../suites/full.toml")),
     ("speed", include_str!("../../suites/speed.toml")),

@@ -36,3 +36,55 @@ fn the_suites_of_the_first_release_plan_the_ids_that_they_did() {
         assert_eq!(planned.symmetric_difference(&frozen).next(), None, "{name}");
     }
 }
+
+fn planned(suite: &str, machine: &str) -> (Vec<forkbench_engine::results::Case>, f64) {
+    let topology = Topology::synthetic(machine).unwrap();
+    let around = Surroundings { catalogue: &Catalogue::built_in(), topology: &topology };
+    let plan =
+        super::plan(&Suite::find(suite, around).unwrap(), &Selection::default(), around).unwrap();
+    let budget = plan.settings.said.one(&forkbench_engine::case::keys::BUDGET).unwrap();
+    (plan.cases, budget as f64 / 1e9)
+}
+
+const SERVER: &str = "package:2 numa:2 l3:3 core:8 pu:2";
+
+#[test]
+fn the_scaling_suite_sweeps_every_job_to_twice_the_cpus_and_over_every_distance() {
+    let (cases, _) = planned("scaling", SERVER);
+    for family in ["dining", "readers-writers", "lock-table", "queue", "workload"] {
+        let own = || cases.iter().filter(|it| it.family == family);
+        let threads = BTreeSet::from_iter(own().map(|it| it.threads).filter(|&it| it > 1));
+        assert_eq!(Vec::from_iter(threads), [2, 4, 8, 16, 32, 64, 128, 192, 384], "{family}");
+        assert_eq!(own().any(|it| it.threads == 1), family != "queue");
+        let distances =
+            BTreeSet::from_iter(own().filter(|it| it.threads == 2).filter_map(|it| it.distance));
+        assert_eq!(distances.len(), 5, "{family}");
+    }
+}
+
+#[test]
+fn suites_fill_a_machine_of_any_size_and_their_first_trials_fit_their_budgets() {
+    for (machine, cpus) in [("core:1", 1), ("core:8 pu:2", 16), (SERVER, 192)] {
+        for suite in ["quick", "standard", "workloads", "speed", "scaling"] {
+            let (cases, budget) = planned(suite, machine);
+            for family in BTreeSet::from_iter(cases.iter().map(|it| &it.family)) {
+                let most =
+                    cases.iter().filter(|it| it.family == *family).map(|it| it.threads).max();
+                assert!(
+                    family == "smokers" || 2 * most.unwrap() >= cpus,
+                    "{suite}: {family} on {machine}"
+                );
+            }
+            let first = |it: &forkbench_engine::results::Case| {
+                it.planned_trials as f64 * super::trial_seconds(it, false)
+            };
+            let seconds: f64 = cases.iter().filter(|it| it.reason.is_none()).map(first).sum();
+            assert!(seconds < budget, "{suite} on {machine}: {seconds}");
+        }
+    }
+    let (cases, budget) = planned("scaling", "package:8 l3:8 core:8 pu:2");
+    assert!(
+        cases.iter().map(|it| 2.0 * super::trial_seconds(it, false)).sum::<f64>() < budget
+            && budget < 900.0
+    );
+}

@@ -76,7 +76,7 @@ pub fn allowance(cases: &[Case]) -> f64 {
     each.reduce(|a, b| a + b).map_or(0.0, |all| all.max(26.0))
 }
 
-/// Shortens the full trials of open-ended cases until the first ones take half of the budget.
+/// Shortens the full trials of open-ended cases until the first ones take under a third of the budget.
 pub fn fit(cases: &mut [Case], budget_ns: u64) {
     let open = cases.iter_mut().filter(|it| {
         it.status == Status::Pending && it.short_ns.is_some_and(|short| short < it.duration_ns)
@@ -84,7 +84,7 @@ pub fn fit(cases: &mut [Case], budget_ns: u64) {
     let open: Vec<&mut Case> = open.collect();
     let first: f64 = open.iter().map(|it| FIRST_FULL as f64 * trial_seconds(it, false)).sum();
     // Most rivals of a workload are close, and need the time for short trials.
-    let share = if open.iter().all(|it| it.parameters.has(&WORKLOAD)) { 0.22 } else { 0.5 };
+    let share = if open.iter().all(|it| it.parameters.has(&WORKLOAD)) { 0.22 } else { 0.3 };
     let scale = (share * budget_ns as f64 / 1e9 / first).min(1.0);
     for case in open {
         let fitted = (case.duration_ns as f64 * scale) as u64 / MS * MS;

@@ -2,7 +2,8 @@
 
 use super::fleet::Host;
 use crate::table::answer::{self, Answer, Paths};
-use forkbench_engine::results::ranking::{Cell, Row, is_fair};
+use crate::table::profile;
+use forkbench_engine::results::ranking::{Cell, Row, is_fair, is_unfair};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -25,7 +26,12 @@ pub struct Finding {
 #[derive(Serialize)]
 pub struct Choice {
     keys: Value,
+    anchor: String,
     pub title: String,
+    /// What shows while the rest is folded away.
+    headline: String,
+    /// For a program: a sentence, and the rows of its costliest locks.
+    profile: Option<(String, Vec<[String; 6]>)>,
     pub answer: Answer,
     /// The warnings of the cases that the answer names first.
     pub notes: BTreeSet<String>,
@@ -48,6 +54,19 @@ fn findings<'a>(cell: &'a Cell) -> impl Iterator<Item = Finding> + 'a {
     })
 }
 
+fn headline(host: &Host, cell: &Cell) -> String {
+    let first = &cell.rows[0];
+    let marks = [
+        (first.tied, ", in a tie"),
+        (is_unfair(first.case), ", unfair"),
+        (!host.is_settled(cell), ", not settled"),
+    ];
+    match first.rank {
+        Some(_) => marks.iter().filter(|it| it.0).fold(first.case.label(), |text, it| text + it.1),
+        None => "nothing was ranked".to_owned(),
+    }
+}
+
 fn choice(host: &Host, cell: &Cell) -> Choice {
     let aim = host.source(cell).settings.aim();
     let ratio = |row: &Row| Some(cell.relative(row, aim.reference)?.throughput);
@@ -57,7 +76,7 @@ fn choice(host: &Host, cell: &Cell) -> Choice {
         let (case, ratio) = (row.case, ratio(row));
         json!({
             "rank": row.rank_text(), "name": case.label(), "algorithm": case.algorithm, "role": case.role,
-            "is_fair": is_fair(case),
+            "is_fair": !is_unfair(case),
             "at": ratio.map(|it| [it.low, it.value, it.high].map(along)),
             "figure": ratio.map_or("-".to_owned(), |it| format!("{:.2}", it.value)),
             "title": ratio.map(answer::times),
@@ -66,7 +85,14 @@ fn choice(host: &Host, cell: &Cell) -> Choice {
     let firsts = [cell.fastest(), cell.leaders(is_fair)];
     Choice {
         keys: super::keys(cell),
-        title: format!("{}: {}", cell.family, cell.title()),
+        anchor: host.anchor(cell),
+        title: format!("{}: {}", cell.family, cell.full_title()),
+        headline: headline(host, cell),
+        profile: host
+            .source(cell)
+            .profile
+            .as_ref()
+            .map(|it| (profile::sentence(it), profile::rows(it))),
         answer: crate::table::answer_for(cell, host.source(cell), &Paths::new()),
         notes: firsts
             .iter()
@@ -80,9 +106,8 @@ fn choice(host: &Host, cell: &Cell) -> Choice {
 }
 
 pub fn of(host: &Host) -> Advice {
-    let ranked = host.cells.iter().filter(|cell| cell.ranked().next().is_some());
     Advice {
-        choices: ranked.map(|cell| choice(host, cell)).collect(),
+        choices: host.cells.iter().map(|cell| choice(host, cell)).collect(),
         findings: host.cells.iter().flat_map(findings).collect(),
         warnings: host.warnings(),
     }

@@ -9,6 +9,7 @@ pub type Point = (f64, f64);
 
 pub const LARGE: (i32, i32) = (460, 300);
 pub const SMALL: (i32, i32) = (250, 160);
+pub const TINY: (i32, i32) = (230, 122);
 const MARGINS: (i32, i32) = (10, 20);
 const LEFT: i32 = 62;
 const BOTTOM: i32 = 34;

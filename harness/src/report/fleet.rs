@@ -1,6 +1,7 @@
 //! Runs sorted into machines.
 
 use forkbench_engine::case::keys::PIN;
+use forkbench_engine::machine::distance::Distance;
 use forkbench_engine::results::ranking::{self, Cell};
 use forkbench_engine::results::{Case, GraphRecord, Run};
 use forkbench_engine::words::plural;
@@ -25,6 +26,10 @@ pub struct Host<'a> {
     pub cells: Vec<Cell<'a>>,
     /// The runs that the cells come from.
     pub sources: Vec<&'a Run>,
+    /// Its place in the fleet, from 1.
+    number: usize,
+    /// By cell.
+    settled: Vec<bool>,
 }
 
 impl<'a> Fleet<'a> {
@@ -49,15 +54,16 @@ impl<'a> Fleet<'a> {
         });
         let baseline = groups.iter().position(is_baseline).unwrap_or(0);
         let mut namesakes: HashMap<&str, usize> = HashMap::new();
-        let host = |group: Vec<&'a Run>| {
+        let host = |(group, number): (Vec<&'a Run>, usize)| {
             let label: &str = &group[0].machine.label;
             let count = *namesakes.entry(label).and_modify(|count| *count += 1).or_insert(1);
             Host::new(
                 if count == 1 { label.to_owned() } else { format!("{label} ({count})") },
+                number,
                 group,
             )
         };
-        Self { hosts: groups.into_iter().map(host).collect(), baseline }
+        Self { hosts: groups.into_iter().zip(1..).map(host).collect(), baseline }
     }
 
     pub fn baseline_first(&self) -> Vec<&Host<'a>> {
@@ -68,7 +74,7 @@ impl<'a> Fleet<'a> {
 }
 
 impl<'a> Host<'a> {
-    fn new(label: String, mut runs: Vec<&'a Run>) -> Self {
+    fn new(label: String, number: usize, mut runs: Vec<&'a Run>) -> Self {
         let by_commit = runs.iter().all(|run| run.build.committed.is_some());
         runs.sort_by_key(|&run| (run.build.committed.as_ref().filter(|_| by_commit), &run.started));
         let mut newest: HashMap<String, usize> = HashMap::new();
@@ -82,7 +88,11 @@ impl<'a> Host<'a> {
         let mut cells = ranking::cells(current);
         cells.sort_by_key(|cell| forkbench_engine::families::position(cell.family));
         let used: BTreeSet<usize> = newest.values().copied().chain([runs.len() - 1]).collect();
-        Self { label, cells, sources: used.into_iter().map(|index| runs[index]).collect(), runs }
+        let is_settled =
+            |it: &Cell| it.is_settled(runs[newest[&it.rows[0].case.cell_id()]].settings.aim());
+        let settled: Vec<bool> = cells.iter().map(is_settled).collect();
+        let sources: Vec<&Run> = used.into_iter().map(|index| runs[index]).collect();
+        Self { label, cells, sources, runs, number, settled }
     }
 
     pub fn latest(&self) -> &'a Run {
@@ -97,6 +107,26 @@ impl<'a> Host<'a> {
     pub fn source(&self, cell: &Cell) -> &'a Run {
         let has_it = |run: &&&Run| run.cases.iter().any(|it| std::ptr::eq(it, cell.rows[0].case));
         self.sources.iter().find(has_it).copied().unwrap_or(self.latest())
+    }
+
+    pub fn is_settled(&self, cell: &Cell) -> bool {
+        self.settled[self.place(cell)]
+    }
+
+    fn place(&self, cell: &Cell) -> usize {
+        self.cells.element_offset(cell).unwrap_or(0)
+    }
+
+    /// The id of a cell's part of the page.
+    pub fn anchor(&self, cell: &Cell) -> String {
+        format!("cell-{}-{}", self.number, self.place(cell) + 1)
+    }
+
+    /// Releases before this was recorded still say enough to work it out.
+    pub fn distance(&self, case: &Case) -> Option<Distance> {
+        let topology = &self.latest().machine.topology;
+        let planned = || topology.distance_of(&case.parameters.get(&PIN), case.threads);
+        case.distance.or_else(|| planned().filter(|_| case.pinned == Some(true)))
     }
 
     pub fn graph(&self, case: &Case) -> Option<&'a GraphRecord> {

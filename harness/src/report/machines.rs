@@ -2,7 +2,6 @@
 
 use super::fleet::{Fleet, Host};
 use forkbench_engine::families::{self, Family};
-use forkbench_engine::machine::Probe;
 use forkbench_engine::results::Case;
 use forkbench_engine::results::ranking::{self, Cell};
 use forkbench_engine::statistics::geometric_mean;
@@ -17,7 +16,6 @@ pub struct Machines {
     pub labels: Vec<String>,
     /// A name, then a value for each machine.
     pub facts: Vec<Vec<String>>,
-    matrices: Vec<Value>,
     /// Each machine after the first, against the first.
     pub rivals: Vec<Rival>,
     /// For each case of the baseline, its ratio on each rival.
@@ -31,6 +29,8 @@ pub struct Rival {
     pub means: Vec<String>,
     pub flips: Vec<Flip>,
     pub caveats: Vec<String>,
+    /// One of the caveats, which the overview repeats.
+    distances: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -70,14 +70,9 @@ pub fn of(fleet: &Fleet) -> Machines {
         let row = || json!({ "keys": super::keys(cell), "name": case.label(), "algorithm": case.algorithm, "role": case.role, "ratios": ratios });
         ratios.iter().any(Option::is_some).then(row)
     });
-    let probes = || hosts.iter().map(|host| &host.latest().machine.probe);
-    let slowest = probes()
-        .flat_map(|probe| probe.core_to_core_ns.iter().flatten().flatten())
-        .fold(1.0, |most: f64, &it| most.max(it));
     Machines {
         labels: hosts.iter().map(|host| host.label.clone()).collect(),
         facts: (0..described[0].len()).map(fact).collect(),
-        matrices: probes().map(|probe| matrix(probe, slowest)).collect(),
         rivals: others.iter().map(|other| rival(baseline, other)).collect(),
         ratios: ratios.collect(),
     }
@@ -88,22 +83,19 @@ fn facts(host: &Host) -> Vec<(&'static str, String)> {
     let pinning =
         run.pinned.map_or("not asked for", |pinned| if pinned { "pinned" } else { "refused" });
     let mut facts = run.machine.facts();
+    let latencies = run.machine.probe.by_class(&run.machine.topology);
+    let latencies = latencies.iter().map(|it| format!("{:.0} ns {}", it.nanoseconds, it.phrase()));
     facts.extend([
+        (
+            "core to core",
+            latencies.reduce(|all, it| all + "; " + &it).unwrap_or("unknown".to_owned()),
+        ),
         ("pinning", pinning.to_owned()),
         ("compiler", run.build.rustc.clone()),
         ("rustflags", run.build.rustflags.clone().unwrap_or("not recorded".to_owned())),
         ("forkbench", host.builds()),
     ]);
     facts
-}
-
-fn matrix(probe: &Probe, slowest: f64) -> Value {
-    let square = |it: &Option<f64>| {
-        it.map(|ns| json!({ "text": format!("{ns:.0}"), "class": format!("h{}", (5.0 * ns / slowest) as u8) }))
-    };
-    let rows: Vec<Vec<Option<Value>>> =
-        probe.core_to_core_ns.iter().map(|row| row.iter().map(square).collect()).collect();
-    json!({ "is_known": rows.iter().flatten().any(Option::is_some), "cpus": probe.cpus, "rows": rows })
 }
 
 fn rival(baseline: &Host, other: &Host) -> Rival {
@@ -136,12 +128,31 @@ fn rival(baseline: &Host, other: &Host) -> Rival {
     let cells = ranking::cells(pairs.iter().map(|it| it.0))
         .into_iter()
         .zip(ranking::cells(pairs.iter().map(|it| it.1)));
+    let distances = distances(baseline, other, &pairs);
     Rival {
         label: other.label.clone(),
         means: families::ALL.iter().map(mean).collect(),
         flips: cells.filter_map(flip).collect(),
-        caveats: caveats(baseline, other, &pairs),
+        caveats: distances.clone().into_iter().chain(caveats(baseline, other, &pairs)).collect(),
+        distances,
     }
+}
+
+/// One id can put its threads at another distance on each machine.
+fn distances(baseline: &Host, other: &Host, pairs: &[(&Case, &Case)]) -> Option<String> {
+    let both =
+        pairs.iter().filter_map(|it| Some((it.0, baseline.distance(it.0)?, other.distance(it.1)?)));
+    let differing: Vec<_> = both.filter(|it| it.1 != it.2).collect();
+    let (case, here, there) = differing.iter().min_by_key(|it| it.0.threads)?;
+    Some(format!(
+        "In {}, the distance between threads differs, so the ratio compares placements too. For {}, they are {} on {} and {} on {}.",
+        plural(differing.len(), "shared case"),
+        case.place(),
+        here.phrase(),
+        baseline.label,
+        there.phrase(),
+        other.label
+    ))
 }
 
 fn caveats(baseline: &Host, other: &Host, pairs: &[(&Case, &Case)]) -> Vec<String> {

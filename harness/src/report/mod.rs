@@ -4,11 +4,16 @@
 mod advice;
 mod cards;
 mod chart;
+mod cores;
 mod fleet;
 mod history;
 mod layout;
 mod machines;
+mod map;
 mod markdown;
+mod matrix;
+mod overview;
+mod rivals;
 mod scaling;
 mod trade;
 
@@ -33,7 +38,7 @@ macro_rules! templates {
 
 pub fn html(fleet: &Fleet) -> Result<String> {
     let mut environment = Environment::new();
-    for (name, text) in templates!(page, parts, advice, trade, cards, machines, history) {
+    for (name, text) in templates!(page, parts, overview, advice, trade, cards, machines, history) {
         environment.add_template(name, text)?;
     }
     let mut charted = 0;
@@ -58,6 +63,7 @@ pub fn html(fleet: &Fleet) -> Result<String> {
         fleet.hosts.iter().flat_map(Host::cases).map(|case| &case.algorithm).collect();
     let page = json!({
         "hosts": fleet.hosts.iter().map(host).collect::<Vec<Value>>(),
+        "overview": overview::of(fleet),
         "machines": machines::of(fleet),
         "ties": crate::table::columns::TIES,
         "families": forkbench_engine::families::ALL.iter().map(|it| it.name).collect::<Vec<&str>>(),
@@ -67,7 +73,7 @@ pub fn html(fleet: &Fleet) -> Result<String> {
             ["load", choices(|cell| cell.load.clone())],
             ["algorithm", algorithms],
         ],
-        "style": include_str!("templates/page.css"),
+        "style": concat!(include_str!("templates/page.css"), include_str!("templates/overview.css")),
         "script": include_str!("templates/page.js"),
     });
     Ok(environment.get_template("page.html")?.render(Serde(&page))?)

@@ -1,41 +1,73 @@
 //! Throughput against threads: a small chart for each algorithm, with the others behind it.
 
-use super::chart::{self, Frame, Point, SMALL, Scale};
+use super::chart::{self, Frame, Point, SMALL, Scale, TINY};
 use super::fleet::Host;
+use super::rivals;
 use forkbench_engine::families;
 use forkbench_engine::results::{Case, Estimate};
 use forkbench_engine::units;
 use serde_json::{Value, json};
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub fn of(host: &Host) -> Vec<Value> {
-    let mut sweeps: BTreeMap<(usize, String, String), Vec<&Case>> = BTreeMap::new();
+/// The most sweeps in the overview.
+const MOST_SHOWN: usize = 4;
+
+/// Cases that differ only in their algorithm and their threads.
+struct Sweep<'a> {
+    title: String,
+    /// One for each algorithm that has two sizes or more.
+    curves: Vec<Vec<&'a Case>>,
+}
+
+fn sweeps<'a>(host: &Host<'a>) -> Vec<Sweep<'a>> {
+    let mut all: BTreeMap<(usize, String), Vec<&Case>> = BTreeMap::new();
     for case in host.cases().filter(|case| case.is_measured()) {
         if let Some(series) = (families::of(&case.family).series)(case) {
-            sweeps
-                .entry((families::position(&case.family), series, case.parameters.describe_load()))
-                .or_default()
-                .push(case);
+            let title = format!("{series}, {}", case.parameters.describe_load());
+            all.entry((families::position(&case.family), title)).or_default().push(case);
         }
     }
-    let sweep = |((_, series, load), mut cases): ((usize, String, String), Vec<&Case>)| {
+    let sweep = |((_, title), mut cases): ((usize, String), Vec<&'a Case>)| {
         cases.sort_by_cached_key(|case| (case.role, case.label(), case.threads));
-        let curves: Vec<&[&Case]> =
-            cases.chunk_by(|a, b| a.label() == b.label()).filter(|curve| curve.len() > 1).collect();
-        let graphs: BTreeSet<String> = cases.iter().map(|case| case.place()).collect();
-        let mut chart = (!curves.is_empty()).then(|| draw(host, &curves))?;
-        chart["keys"] = json!({ "family": cases[0].family, "graph": Vec::from_iter(graphs).join("\n"), "load": load });
-        chart["title"] = json!(format!("{series}, {load}"));
-        Some(chart)
+        let curves = cases.chunk_by(|a, b| a.label() == b.label()).filter(|it| it.len() > 1);
+        Sweep { title, curves: curves.map(<[_]>::to_vec).collect() }
     };
-    sweeps.into_iter().filter_map(sweep).collect()
+    all.into_iter().map(sweep).filter(|it| !it.curves.is_empty()).collect()
+}
+
+pub fn of(host: &Host) -> Vec<Value> {
+    let chart = |Sweep { title, curves }: Sweep| {
+        let graphs: BTreeSet<String> = curves.iter().flatten().map(|case| case.place()).collect();
+        let (first, mut chart) = (curves[0][0], draw(host, &curves, SMALL));
+        chart["keys"] = json!({ "family": first.family, "graph": Vec::from_iter(graphs).join("\n"), "load": first.parameters.describe_load() });
+        chart["title"] = json!(title);
+        chart
+    };
+    sweeps(host).into_iter().map(chart).collect()
+}
+
+/// The longest sweep of each family, with all its curves in one chart.
+pub fn overview(host: &Host) -> Vec<Value> {
+    let mut all = sweeps(host);
+    let family = |it: &Sweep| families::position(&it.curves[0][0].family);
+    let length = |it: &Sweep| it.curves.iter().map(Vec::len).max();
+    all.sort_by_key(|it| (family(it), Reverse(length(it))));
+    all.dedup_by_key(|it| family(it));
+    all.sort_by_key(|it| Reverse(length(it)));
+    let chart = |Sweep { title, curves }: Sweep| {
+        let mut chart = draw(host, &curves, TINY);
+        chart["title"] = json!(title);
+        chart
+    };
+    all.into_iter().take(MOST_SHOWN).map(chart).collect()
 }
 
 fn speed(case: &Case) -> Estimate {
     case.metrics["throughput"]
 }
 
-fn draw(host: &Host, curves: &[&[&Case]]) -> Value {
+fn draw(host: &Host, curves: &[Vec<&Case>], size: (i32, i32)) -> Value {
     let all = || curves.iter().flat_map(|curve| curve.iter().copied());
     let ceiling = |case: &Case| {
         families::of(&case.family)
@@ -47,31 +79,32 @@ fn draw(host: &Host, curves: &[&[&Case]]) -> Value {
     let sizes: Vec<f64> = sizes.into_iter().map(|it| it as f64).collect();
     let (fewest, most) = (sizes[0], sizes[sizes.len() - 1]);
     let mut ticks = sizes;
-    ticks.dedup_by(|next, kept| *next / *kept < (most / fewest).powf(0.1));
+    ticks.dedup_by(|next, kept| *next / *kept < (most / fewest).powf(0.13));
     let heights = all()
         .flat_map(|case| [speed(case).low, speed(case).high])
         .chain(ceilings.values().copied());
     let frame = Frame {
-        size: SMALL,
+        size,
         x: (
             Scale::log(fewest / 1.1..most * 1.1, ticks.into_iter().map(|it| (it, it.to_string()))),
             "threads",
         ),
-        y: (Scale::log_around(heights, chart::count_label), "operations a second"),
+        y: (Scale::log_around(heights, chart::count_label), "ops/s"),
     };
     let points = |curve: &[&Case]| {
         curve.iter().map(|case| (case.threads as f64, speed(case).value)).collect::<Vec<Point>>()
     };
     let others = curves.iter().map(|curve| (points(curve), "other"));
     let ceiling: Vec<Point> = ceilings.iter().map(|(&threads, &it)| (threads as f64, it)).collect();
-    let curve = |curve: &&[&Case]| {
+    let curve = |curve: &Vec<&Case>| {
         let stop = |case: &&Case| {
             let Estimate { value, low, high } = speed(case);
             let [value, low, high] = [value, low, high].map(units::count);
             let title = format!("{}: {value}/s ({low} to {high})", case.place());
             frame.stop(case.threads as f64, speed(case), title)
         };
-        json!({ "name": curve[0].label(), "algorithm": curve[0].algorithm, "role": curve[0].role, "line": frame.trace(points(curve)), "stops": curve.iter().map(stop).collect::<Vec<Value>>() })
+        let rival = rivals::name(curve[0]);
+        json!({ "rival": rival, "colour": rivals::colour(rival), "name": curve[0].label(), "algorithm": curve[0].algorithm, "role": curve[0].role, "line": frame.trace(points(curve)), "stops": curve.iter().map(stop).collect::<Vec<Value>>() })
     };
     json!({ "curves": curves.iter().map(curve).collect::<Vec<Value>>(), "frame": frame.draw(others.chain([(ceiling, "guide")])) })
 }

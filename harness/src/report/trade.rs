@@ -3,7 +3,7 @@
 use super::chart::{self, Frame, LARGE, Point, Scale};
 use super::fleet::Host;
 use crate::table::columns;
-use forkbench_engine::results::ranking::{Cell, Row, is_fair};
+use forkbench_engine::results::ranking::{Cell, Row, is_unfair};
 use forkbench_engine::results::{Case, Status, metrics};
 use serde_json::{Value, json};
 
@@ -45,8 +45,8 @@ pub fn heat_maps(host: &Host) -> Vec<Value> {
                         || json!({ "text": case.status, "class": "bad", "title": case.reason }),
                     );
                 }
-                let share = row.ratio.map_or(speed(case) / speed(cell.rows[0].case), |it| it.value);
-                let unfair = if is_fair(case) { "" } else { " unfair" };
+                let share = cell.share(row);
+                let unfair = if is_unfair(case) { " unfair" } else { "" };
                 let class = format!("h{}{unfair}", (share.min(1.0) * 5.0) as u8);
                 let title = summary(case);
                 Some(

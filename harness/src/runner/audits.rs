@@ -96,7 +96,7 @@ pub fn perform(entry: &Entry, request: &Request, allowance: Allowance) -> Outcom
 /// the trials to find, since an audit leaves threads idle, which no trial does.
 pub fn absorb(cases: &mut [Case], audit: &Audit, outcome: &Outcome) {
     let first = cases[audit.cases[0]].clone();
-    for &index in &audit.cases {
+    for &index in audit.cases.iter().filter(|_| outcome.refusal().is_none()) {
         cases[index].checked_ops = Some(outcome.checked_ops);
         if matches!(outcome.status, Status::Stalled | Status::Crashed) {
             cases[index].audit_cut_short =

@@ -23,6 +23,8 @@ pub struct Program(pub PathBuf);
 struct Said {
     outcome: Option<Outcome>,
     last_words: String,
+    /// The limit that it said it had met.
+    limit: Option<io::Error>,
 }
 
 /// Ends the worker on every path.
@@ -101,9 +103,8 @@ impl Program {
         if let Some(outcome) = said.outcome {
             return Ok(outcome);
         }
-        // So the loader tells that it could not open a library.
-        if ["Error 24", "Too many open files"].iter().any(|it| said.last_words.contains(it)) {
-            return Err(io::Error::from_raw_os_error(libc::EMFILE));
+        if let Some(limit) = said.limit {
+            return Err(limit);
         }
         let mut reason = format!("the worker died ({})", worker.0.wait()?);
         // A result file holds no path.
@@ -126,6 +127,7 @@ fn listen(output: PipeReader) -> Said {
     let mut said = Said::default();
     for line in BufReader::new(output).split(b'\n').map_while(io::Result::ok) {
         let line = String::from_utf8_lossy(&line);
+        said.limit = said.limit.or_else(|| os::limit_behind(&line));
         match line.trim().strip_prefix(MARK) {
             Some(text) => said.outcome = said.outcome.or_else(|| serde_json::from_str(text).ok()),
             None if line.trim().is_empty() || line.starts_with("note:") => {}

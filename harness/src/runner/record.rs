@@ -30,6 +30,7 @@ pub fn absorb(
             case.trials.push(trial);
             case.pinned = (!request.pin_to.is_empty())
                 .then_some(outcome.pinned && case.pinned != Some(false));
+            case.distance.take_if(|_| case.pinned == Some(false));
         }
         None if case.status == Status::Violation => case.planned_trials = case.trials.len(),
         None => {}

@@ -74,7 +74,7 @@ pub fn complete(
     let mut rounds = Rounds {
         perform,
         progress: if is_open_ended { Progress::timed(seconds) } else { Progress::new(seconds) },
-        watch: Watch::start(topology, run.core_to_core_samples_ns.clone()),
+        watch: Watch::start(topology, &cases, run.core_to_core_samples_ns.clone()),
         earlier_warnings: run.warnings.clone(),
         earlier_seconds: earlier.unwrap_or(0.0),
         allowance: allowance(&cases),

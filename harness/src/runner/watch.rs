@@ -1,10 +1,13 @@
 //! Watching the machine during a run, for the warnings that concern all of it.
 
 use crate::built;
+use forkbench_engine::case::keys::PIN;
 use forkbench_engine::machine::load::Snapshot;
 use forkbench_engine::machine::probe;
 use forkbench_engine::machine::topology::Topology;
+use forkbench_engine::results::Case;
 use forkbench_engine::trial::Request;
+use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 const PERIOD: Duration = Duration::from_secs(1);
@@ -16,17 +19,28 @@ pub const DEBUG_BUILD: &str =
 
 pub struct Watch<'a> {
     topology: &'a Topology,
+    /// Those that the cases run on.
+    cpus: Vec<usize>,
     start: Snapshot,
     sampled: Option<Instant>,
     pub latencies: Vec<f64>,
 }
 
 impl<'a> Watch<'a> {
-    pub fn start(topology: &'a Topology, latencies: Vec<f64>) -> Self {
-        Self { topology, start: Snapshot::take(topology), sampled: None, latencies }
+    pub fn start(topology: &'a Topology, cases: &[Case], latencies: Vec<f64>) -> Self {
+        let pins: BTreeSet<(String, usize)> =
+            cases.iter().map(|it| (it.parameters.get(&PIN), it.threads)).collect();
+        let used = |(pin, threads): &(String, usize)| match topology.placement(pin) {
+            Ok(pinned) if *threads > 0 && !pinned.is_empty() => {
+                pinned.into_iter().take(*threads).collect()
+            }
+            _ => Vec::from_iter(topology.cpus.iter().map(|it| it.id)),
+        };
+        let cpus = Vec::from_iter(pins.iter().flat_map(used).collect::<BTreeSet<usize>>());
+        Self { topology, start: Snapshot::take(&cpus), cpus, sampled: None, latencies }
     }
 
-    /// To be called before each trial. Gives the latency between the first two CPUs that it uses.
+    /// To be called before each trial. Gives the latency between the furthest two CPUs that it uses.
     pub fn sample(&mut self, request: &Request) -> Option<f64> {
         if self.sampled.is_none_or(|last| last.elapsed() >= PERIOD) {
             if let Ok([first, second, ..]) = self.topology.placement("spread").as_deref() {
@@ -36,9 +50,9 @@ impl<'a> Watch<'a> {
         }
         // Threads that are not pinned are likely to be on those that come first in a spread.
         let spread = self.topology.placement("spread").ok().filter(|_| request.pin_to.is_empty());
-        let mut used = spread.as_ref().unwrap_or(&request.pin_to).iter().take(request.threads);
-        let first = used.next()?;
-        probe::glance(*first, *used.find(|&it| it != first)?).map(f64::round)
+        let placement = spread.as_ref().unwrap_or(&request.pin_to);
+        let (_, [one, other]) = self.topology.furthest(placement, request.threads)?;
+        probe::glance(one, other).map(f64::round)
     }
 
     pub fn warnings(&self) -> Vec<String> {
@@ -48,7 +62,7 @@ impl<'a> Watch<'a> {
         warnings.extend(built::this_build().is_debug().then(|| DEBUG_BUILD.to_owned()));
         warnings.extend(built::departure(&built::this_build()));
         warnings.extend((!self.topology.known).then(|| unknown.to_owned()));
-        warnings.extend(Snapshot::take(self.topology).disturbances(&self.start));
+        warnings.extend(Snapshot::take(&self.cpus).disturbances(&self.start));
         warnings.extend(shift(&self.latencies));
         warnings
     }
@@ -71,6 +85,21 @@ fn shift(latencies: &[f64]) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_the_cpus_that_cases_run_on_are_watched() {
+        let topology = Topology::synthetic("package:2 core:4").unwrap();
+        let watched = |pin: &str| {
+            let parameters = forkbench_engine::case::Parameters::default().with(&PIN, pin);
+            Watch::start(
+                &topology,
+                &[Case { parameters, threads: 2, ..Case::default() }],
+                Vec::new(),
+            )
+            .cpus
+        };
+        assert_eq!((watched("spread"), watched("none").len()), (vec![0, 4], 8));
+    }
 
     #[test]
     fn a_lasting_change_is_a_shift_and_one_outlier_is_not() {

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use forkbench_engine::catalogue::Catalogue;
 use forkbench_engine::console;
+use forkbench_engine::machine::os;
 use forkbench_engine::results::Status;
 use forkbench_engine::trial::{self, Outcome, PROTOCOL, Request};
 use forkbench_engine::words::excerpt;
@@ -24,9 +25,8 @@ pub fn serve(catalogue: &Catalogue) -> Result<std::convert::Infallible> {
     }
     // The location is left out, because it is a path.
     panic::set_hook(Box::new(|info| {
-        // So std tells of a thread that got its stack and no more.
-        if info.payload_as_str().is_some_and(|it| it.contains("alternative stack")) {
-            answer(&Outcome::refused("a thread", &io::ErrorKind::OutOfMemory.into()))
+        if let Some(limit) = info.payload_as_str().and_then(os::limit_behind) {
+            answer(&Outcome::refused("a thread", &limit))
         }
         let message = excerpt(info.payload_as_str().unwrap_or("no message"));
         answer(&Outcome::failed(Status::Crashed, format!("a thread panicked: {message}")))

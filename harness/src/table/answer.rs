@@ -5,7 +5,7 @@ use forkbench_engine::case::keys::{PIN, WORKLOAD};
 use forkbench_engine::case::{Place, Role};
 use forkbench_engine::console::quoted;
 use forkbench_engine::results::Case;
-use forkbench_engine::results::doubt::{Aim, bound, margin};
+use forkbench_engine::results::doubt::{Aim, bound};
 use forkbench_engine::results::metrics::{self, FAIR};
 use forkbench_engine::results::pairing::{self, Mix, View};
 use forkbench_engine::results::ranking::{Cell, are_tied, is_fair, quotient};
@@ -234,8 +234,7 @@ fn flags(case: &Case, paths: &Paths) -> Vec<(&'static str, String)> {
 
 /// What is still open, and the command that measures just its contenders for long enough.
 fn unsettled(cell: &Cell, aim: Aim, paths: &Paths) -> Option<(String, String)> {
-    let contenders: Vec<_> =
-        cell.ranked().filter(|row| row.rank == Some(1) || cell.slack(row) == 1.0).collect();
+    let contenders: Vec<_> = cell.contenders().collect();
     let doubt = contenders
         .iter()
         .map(|row| cell.doubt(row, aim))
@@ -267,8 +266,7 @@ fn unsettled(cell: &Cell, aim: Aim, paths: &Paths) -> Option<(String, String)> {
     let command = flags.iter().fold("forkbench run".to_owned(), |all, (key, value)| {
         format!("{all} --{key} {}", quoted(value))
     });
-    let margins: Option<Vec<f64>> = contenders.iter().map(|row| row.ratio.map(margin)).collect();
-    let text = match margins.map(|all| all.into_iter().fold(0.0, f64::max)) {
+    let text = match cell.widest_margin() {
         None => "there are too few trials for an interval".to_owned(),
         Some(1.0..) => "the run cannot tell the contenders' ratios".to_owned(),
         Some(widest) if widest > aim.precision => format!(

@@ -58,7 +58,22 @@ pub fn of(cell: &Cell) -> Vec<Column> {
 pub const TIES: &str = "= marks a tie: the case's own rounds beside the best of its rank do not show it to be over \
     1 % slower.";
 
-pub const LEGEND: &str = "Ratio is throughput over the reference's in the same round, with its 95 % interval. It decides \
-    the rank; ops/s is a median, which the machine's moods can move. Jain is 1 when all threads are fed alike, and least \
-    is the least-fed thread's share of the mean. Weighted is the p99 of waits weighted by their length. \
-    Passed is the most meals that neighbours began during one wait.";
+/// By heading. The rest explain themselves.
+const MEANINGS: [(&str, &str); 9] = [
+    (
+        "ratio",
+        "Ratio is throughput over the reference's in the same round, with its 95 % interval. It decides the rank; the rate beside it is a median, which the machine's moods can move.",
+    ),
+    ("scaling", "Scaling is throughput over one thread's times the cores."),
+    ("Jain", "Jain is 1 when all threads are fed alike."),
+    ("least", "Least is the least-fed thread's share of the mean."),
+    ("eating", "Eating is the mean number inside at once."),
+    ("delivery", "Delivery is an element's median time on its way."),
+    ("p99.9", "One wait in a thousand is longer than p99.9."),
+    ("weighted", "Weighted is the p99 of waits weighted by their length."),
+    ("passed", "Passed is the most meals that neighbours began during one wait."),
+];
+
+pub fn legend(is_shown: impl Fn(&str) -> bool) -> String {
+    Vec::from_iter(MEANINGS.iter().filter(|it| is_shown(it.0)).map(|it| it.1)).join(" ")
+}

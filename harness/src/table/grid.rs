@@ -1,6 +1,6 @@
 //! Rows and columns of text, for a terminal or as Markdown.
 
-use forkbench_engine::console::{WIDTH, printable};
+use forkbench_engine::console::{self, printable};
 use unicode_width::UnicodeWidthStr;
 
 const GAP: usize = 2;
@@ -9,6 +9,8 @@ pub struct Grid {
     /// The header comes first.
     rows: Vec<Vec<String>>,
     is_left: Vec<bool>,
+    /// Lines across the whole width, each with the row that it follows.
+    captions: Vec<(usize, String)>,
 }
 
 impl Grid {
@@ -18,12 +20,21 @@ impl Grid {
             (text.as_ref().trim_start_matches('<').to_owned(), text.as_ref().starts_with('<'))
         };
         let (header, is_left): (Vec<String>, Vec<bool>) = headings.into_iter().map(heading).unzip();
-        Self { rows: vec![header], is_left }
+        Self { rows: vec![header], is_left, captions: Vec::new() }
     }
 
     pub fn add(&mut self, cells: impl IntoIterator<Item = String>) {
         let cells = cells.into_iter().chain(std::iter::repeat(String::new()));
         self.rows.push(cells.take(self.is_left.len()).map(|cell| printable(&cell)).collect());
+    }
+
+    /// Adds a remark under the last row, on a terminal.
+    pub fn caption(&mut self, text: &str) {
+        self.captions.push((self.rows.len() - 1, console::paragraph("    ", text)));
+    }
+
+    pub fn headings(&self) -> &[String] {
+        &self.rows[0]
     }
 
     pub fn is_empty(&self) -> bool {
@@ -40,17 +51,29 @@ impl Grid {
         self.widths().iter().map(|width| width + GAP).sum::<usize>().saturating_sub(GAP)
     }
 
-    /// If the grid is too wide, its widest column of words wraps.
-    pub fn text(&self) -> String {
+    /// Columns of words give way: first at their spaces, and then the widest within its words.
+    fn fitted_widths(&self) -> Vec<usize> {
         let mut widths = self.widths();
-        if let Some(widest) =
-            (0..widths.len()).filter(|&it| self.is_left[it]).max_by_key(|&it| widths[it])
-        {
-            let room = widths[widest].saturating_sub(self.width().saturating_sub(WIDTH));
-            widths[widest] = room.max(widths[widest].min(12));
+        let longest_word = |column: usize| {
+            let words = self.rows.iter().flat_map(|row| row[column].split(' '));
+            words.map(UnicodeWidthStr::width).max().unwrap_or(0).max(12)
+        };
+        let mut excess = self.width().saturating_sub(console::width());
+        for least in [Vec::from_iter((0..widths.len()).map(longest_word)), vec![12; widths.len()]] {
+            while excess > 0
+                && let Some(column) = (0..widths.len())
+                    .filter(|&it| self.is_left[it] && widths[it] > least[it])
+                    .max_by_key(|&it| widths[it])
+            {
+                (widths[column], excess) = (widths[column] - 1, excess - 1);
+            }
         }
-        let mut text = String::new();
-        for row in &self.rows {
+        widths
+    }
+
+    pub fn text(&self) -> String {
+        let (widths, mut text) = (self.fitted_widths(), String::new());
+        for (number, row) in self.rows.iter().enumerate() {
             let wrapped: Vec<_> = row
                 .iter()
                 .zip(&widths)
@@ -69,6 +92,7 @@ impl Grid {
                 text += padded.collect::<Vec<String>>().join(&" ".repeat(GAP)).trim_end();
                 text.push('\n');
             }
+            text.extend(self.captions.iter().filter(|it| it.0 == number).map(|it| &*it.1));
         }
         text
     }
@@ -106,7 +130,7 @@ mod tests {
         grid.add(["哲学".to_owned(), "5".to_owned()]);
         assert_eq!(grid.text(), "name  ops\n哲学    5\n");
         grid.add(["x".repeat(300), "12345".to_owned()]);
-        assert!(grid.text().lines().all(|line| line.width() <= WIDTH));
+        assert!(grid.text().lines().all(|line| line.width() <= console::width()));
         assert_eq!(grid.text().matches('x').count(), 300);
     }
 

@@ -21,6 +21,11 @@ fn throughput(trial: &Trial) -> Option<f64> {
     trial.metrics.get("throughput").copied()
 }
 
+/// Just the finding, if it is that the lock does not matter.
+pub fn little(cell: &Cell, aim: Aim) -> Option<String> {
+    Some(sentence(cell, aim)?.strip_prefix("no; ")?.split(". ").next()?.to_owned())
+}
+
 /// The most that any lock could gain over the reference, which is std unless another was named.
 pub fn sentence(cell: &Cell, aim: Aim) -> Option<String> {
     let first = cell.ranked().next()?.case;

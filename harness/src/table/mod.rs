@@ -5,50 +5,23 @@ pub mod columns;
 mod document;
 mod grid;
 mod headroom;
+pub mod jobs;
+mod notes;
 pub mod profile;
 mod rivals;
 pub mod speed;
+mod summary;
 mod targets;
 pub mod verdict;
 
 pub use document::{Document, Style};
 pub use grid::Grid;
+use notes::Notes;
 
-use forkbench_engine::console::WIDTH;
+use forkbench_engine::console;
 use forkbench_engine::results::ranking::{self, Cell, Row};
 use forkbench_engine::results::{Case, Profile, Run, Status};
 use forkbench_engine::words::plural;
-
-/// The cases' warnings, each with a letter, in order of appearance.
-#[derive(Default)]
-struct Notes<'a>(Vec<&'a str>);
-
-impl<'a> Notes<'a> {
-    fn mark(index: usize) -> String {
-        if index < 26 {
-            char::from(b'a' + index as u8).to_string()
-        } else {
-            format!("({})", index + 1)
-        }
-    }
-
-    fn marks(&mut self, warnings: impl Iterator<Item = &'a String>) -> String {
-        let mut indices: Vec<usize> = Vec::new();
-        for warning in warnings {
-            indices.push(self.0.iter().position(|known| known == warning).unwrap_or_else(|| {
-                self.0.push(warning);
-                self.0.len() - 1
-            }));
-        }
-        indices.sort_unstable();
-        indices.dedup();
-        indices.into_iter().map(Self::mark).collect()
-    }
-
-    fn listed(&self) -> impl Iterator<Item = (String, &'a str)> + '_ {
-        self.0.iter().enumerate().map(|(index, &text)| (Self::mark(index), text))
-    }
-}
 
 /// What a cell of `run` comes to.
 pub fn answer_for(cell: &Cell, run: &Run, paths: &answer::Paths) -> answer::Answer {
@@ -72,10 +45,31 @@ fn add_program(page: &mut Document, run: &Run, profile: &Profile, style: Style) 
     run.all_warnings().iter().for_each(|text| page.item("warning: ", text));
 }
 
-pub fn render(run: &Run, style: Style, paths: &answer::Paths) -> String {
+fn begin(run: &Run, style: Style) -> Document {
     let mut page = Document::new(style);
-    let mut notes = Notes::default();
     page.heading(1, &format!("{}; forkbench {}", run.machine.label, run.build.describe()));
+    page
+}
+
+/// One summary, or the table of a lone cell. `onward` is the command that resumes the run.
+pub fn render_briefly(run: &Run, paths: &answer::Paths, onward: Option<&str>) -> String {
+    let cells = ranking::cells(&run.cases);
+    if cells.len() < 2 {
+        return render(run, Style::Terminal, paths);
+    }
+    let mut page = begin(run, Style::Terminal);
+    summary::add(&mut page, run, &cells, onward);
+    if run.settings.suite == "speed" {
+        speed::add_scoreboard(&mut page, &cells, &run.graphs, false);
+    }
+    rivals::add_standings(&mut page, &cells);
+    page.finish()
+}
+
+/// Every cell's table and answer.
+pub fn render(run: &Run, style: Style, paths: &answer::Paths) -> String {
+    let (mut page, mut notes) = (begin(run, style), Notes::default());
+    let mut headings: Vec<String> = Vec::new();
     if let Some(profile) = &run.profile {
         add_program(&mut page, run, profile, style);
         return page.finish();
@@ -86,8 +80,10 @@ pub fn render(run: &Run, style: Style, paths: &answer::Paths) -> String {
         let reference = cell.reference(aim.reference).filter(|_| aim.reference.is_some());
         let to = reference.map_or(String::new(), |it| format!("; ratios to {}", it.label()));
         let unpaired = if cell.is_paired { "" } else { " (unpaired)" };
-        page.heading(2, &format!("{}: {}{to}{unpaired}", cell.family, cell.title()));
-        page.grid(&cell_grid(cell, aim.reference, &mut notes, style));
+        page.heading(2, &format!("{}: {}{to}{unpaired}", cell.family, cell.full_title()));
+        let grid = cell_grid(cell, aim.reference, &mut notes, style);
+        headings.extend_from_slice(grid.headings());
+        page.grid(&grid);
         for case in cell.rows.iter().map(|row| row.case).filter(|case| case.status != Status::Ok) {
             let reason = case.reason.as_deref().unwrap_or("no reason is recorded");
             page.item(&format!("{}: ", case.status), &format!("{}: {reason}", case.label()));
@@ -95,12 +91,14 @@ pub fn render(run: &Run, style: Style, paths: &answer::Paths) -> String {
     }
     page.gap();
     if run.cases.iter().any(Case::is_measured) {
-        page.line(&format!("{} {}", columns::LEGEND, columns::TIES));
+        let has_ties = cells.iter().flat_map(|it| &it.rows).any(|it| it.tied);
+        let legend = columns::legend(|heading| headings.iter().any(|it| it == heading));
+        page.line(format!("{legend} {}", if has_ties { columns::TIES } else { "" }).trim());
     }
     notes.listed().for_each(|(mark, text)| page.item(&format!("{mark}  "), text));
     run.all_warnings().iter().for_each(|text| page.item("warning: ", text));
     if run.settings.suite == "speed" {
-        speed::add_scoreboard(&mut page, &cells, &run.graphs);
+        speed::add_scoreboard(&mut page, &cells, &run.graphs, true);
     }
     for cell in cells.iter().filter(|cell| cell.ranked().next().is_some()) {
         page.heading(2, &format!("What to use for {}: {}", cell.family, cell.title()));
@@ -147,7 +145,7 @@ fn cell_grid<'a>(
             grid.add([row.rank_text(), name].into_iter().chain(figures).chain([marks.clone()]));
         }
         let spare = columns.iter().map(|column| column.spare).max().unwrap_or(0);
-        if grid.width() <= WIDTH || style == Style::Markdown || spare == 0 {
+        if grid.width() <= console::width() || style == Style::Markdown || spare == 0 {
             return grid;
         }
         columns.retain(|column| column.spare < spare);

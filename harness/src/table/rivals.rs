@@ -24,11 +24,7 @@ pub fn add_standings(page: &mut Document, cells: &[Cell]) {
         return;
     }
     let line = |(name, rows): (String, Vec<(&Cell, &Row)>)| {
-        let speed = |cell: &Cell, row: &Row| {
-            let own =
-                || Some(row.case.value("throughput")? / cell.rows[0].case.value("throughput")?);
-            row.ratio.map(|it| it.value).or_else(own)
-        };
+        let speed = |cell: &Cell, row: &Row| Some(cell.share(row));
         let mean = |of: &dyn Fn(&Cell, &Row) -> Option<f64>| {
             geometric_mean(&rows.iter().filter_map(|it| of(it.0, it.1)).collect::<Vec<f64>>())
         };

@@ -108,10 +108,17 @@ fn means(all: &[Entrant]) -> Grid {
     grid
 }
 
-pub fn add_scoreboard(page: &mut Document, cells: &[Cell], graphs: &BTreeMap<String, GraphRecord>) {
+pub fn add_scoreboard(
+    page: &mut Document,
+    cells: &[Cell],
+    graphs: &BTreeMap<String, GraphRecord>,
+    has_details: bool,
+) {
     let mut all: Vec<Entrant> = Vec::new();
-    page.heading(2, "Ratios to the peers");
-    page.line(LEGEND);
+    if has_details {
+        page.heading(2, "Ratios to the peers");
+        page.line(LEGEND);
+    }
     for (ours, named) in CONTENDERS {
         let entrants = cells.iter().filter_map(|cell| {
             let case = find(cell, ours)?;
@@ -132,13 +139,16 @@ pub fn add_scoreboard(page: &mut Document, cells: &[Cell], graphs: &BTreeMap<Str
                 [cell.place.clone(), cell.load.clone(), best, case.trials.len().to_string()];
             grid.add(labels.into_iter().chain(columns.iter().map(|column| it.shown(column.1))));
         }
-        if all.len() > before {
+        if has_details && all.len() > before {
             page.heading(3, &format!("{ours}, with {named} as the named peer"));
             page.grid(&grid);
         }
     }
     page.heading(2, "Throughput over the best peer: geometric mean, and worst cell");
     page.grid(&means(&all));
+    if !has_details {
+        return;
+    }
     let mut targets = Grid::new(["<of", "<what", "target", "measured", "<met"]);
     for (ours, what, figure, counts, combine, sign, target) in TARGETS {
         let counted = all.iter().filter(|it| it.case.algorithm == ours && counts(it.case));

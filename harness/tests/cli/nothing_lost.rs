@@ -79,13 +79,13 @@ fn a_failed_write_leaves_the_older_file() {
 }
 
 #[test]
-fn a_refused_thread_fails_only_its_case() {
+fn a_refused_thread_skips_only_its_case() {
     let run = under_limit(
         &Shell::new(),
         "-v 1500000",
         "run --algo std-global --graph ring:4000,2 --trials 1 --duration 5ms --json",
     )
-    .json(1);
+    .json(2);
     assert!(
         run["cases"][0]["reason"].as_str().unwrap().contains("the system refused"),
         "{}",
@@ -173,10 +173,11 @@ fn a_link_is_followed_even_to_a_file_that_is_not_there_yet() {
 #[test]
 fn a_case_refused_for_want_of_files_names_that_limit_and_is_retried() {
     let shell = Shell::new();
-    let line = "ulimit -n 7; exec \"$0\" run --algo ticket --graph complete:2 --trials 2 --duration 2ms --json";
+    let line = "ulimit -n 8; exec \"$0\" run --algo ticket --graph complete:2 --trials 2 --duration 2ms --json";
     let starved = shell
         .finish(shell.spawn(Command::new("sh").args(["-c", line]).arg(&shell.program)))
-        .json(1);
+        .json(2);
+    assert_eq!(starved["cases"][0]["status"], "skipped");
     assert!(starved["cases"][0]["reason"].as_str().unwrap().contains("ulimit -n"), "{starved}");
     let case = &shell.run("run --resume --json").json(0)["cases"][0];
     assert_eq!(
@@ -184,4 +185,42 @@ fn a_case_refused_for_want_of_files_names_that_limit_and_is_retried() {
         (Some("ok"), 2)
     );
     assert!(case["reason"].is_null() && case["audit_cut_short"].is_null());
+}
+
+#[test]
+fn a_second_writer_of_one_file_refuses_at_its_start() {
+    let (shell, other) = (Shell::new(), Shell::new());
+    let line = "run --algo ticket --graph complete:2 --duration 10ms --trials";
+    let first = shell.start(&format!("{line} 10000 -o same.json"));
+    until(|| shell.path("same.json").exists().then_some(()));
+    std::os::unix::fs::symlink(shell.path("same.json"), other.path("link.json")).unwrap();
+    for second in [format!("{line} 1"), "run --resume".to_owned()] {
+        let ended = other.run(&format!("{second} -o link.json"));
+        assert!(
+            ended.status == Some(2)
+                && ended.err.contains("another forkbench")
+                && !ended.err.contains("Running"),
+            "{ended:?}"
+        );
+    }
+    drop(first);
+    assert_eq!(other.run(&format!("{line} 1 -o link.json")).status, Some(0));
+}
+
+#[test]
+fn a_result_file_too_large_for_the_memory_is_refused_and_a_repetitive_graph_is_read() {
+    let shell = Shell::new();
+    let trials = vec![r#"{"metrics":{"a":1}}"#; 1_000_000].join(",");
+    let case = format!(
+        r#"{{"id":"a","family":"dining","algorithm":"a","status":"ok","trials":[{trials}]}}"#
+    );
+    shell.write("large.json", format!(r#"{{"format":1,"cases":[{case}]}}"#));
+    let ended = under_limit(&shell, "-v 300000", "report large.json");
+    assert!(ended.status == Some(2) && ended.err.contains("more memory"), "{ended:?}");
+    shell.write("same.txt", "a b\n".repeat(2_000_000));
+    let ended = under_limit(&shell, "-v 150000", "analyze --graph same.txt");
+    assert!(
+        ended.status == Some(0) && ended.err.contains("2 philosophers and 1 fork"),
+        "{ended:?}"
+    );
 }

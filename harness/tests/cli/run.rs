@@ -117,3 +117,58 @@ fn the_gate_compares_every_family_by_default() {
     families.dedup();
     assert_eq!(families.len(), 8);
 }
+
+#[test]
+fn several_cells_end_in_one_summary_that_fits_the_terminal_and_one_short_command_goes_on() {
+    let shell = Shell::new();
+    let narrow = |line: &str| {
+        let mut command = std::process::Command::new(&shell.program);
+        let ended = shell.finish(shell.spawn(command.args(line.split(' ')).env("COLUMNS", "80")));
+        let widest = ended
+            .out
+            .lines()
+            .filter(|it| !it.contains("forkbench run --"))
+            .map(|it| it.chars().count())
+            .max();
+        assert!(
+            ended.status == Some(0) && widest <= Some(80),
+            "{line}: {}{}",
+            ended.out,
+            ended.err
+        );
+        ended.out
+    };
+    let summary = narrow("run --budget 8s --precision 0.1%");
+    let jobs =
+        ["one lock", "readers and", "a set of", "a graph", "a queue", "a channel", "a workload"];
+    assert!(jobs.iter().all(|job| summary.lines().any(|it| it.starts_with(job))), "{summary}");
+    assert!(summary.lines().count() <= 45 && !summary.contains("p99"), "{summary}");
+    assert_eq!(summary.lines().last().unwrap().trim(), "forkbench run --resume --budget 1min");
+    let details = narrow("run --resume --budget 4s --details");
+    assert_eq!(details.matches("What to use for").count(), 9, "{details}");
+    assert_eq!(details.contains("Passed is"), details.contains(" passed"));
+    assert!(
+        narrow("run --graph ring:3 --algo mcs,ticket --trials 2 --duration 2ms")
+            .contains("Fastest:")
+    );
+}
+
+#[test]
+fn a_dry_run_plans_for_a_described_machine() {
+    let shell = Shell::new();
+    let plan = |more: &[&str]| {
+        let mut command = std::process::Command::new(&shell.program);
+        command.args(["run", "--json", "--topology", "package:2 l3:6 core:8 pu:2"]).args(more);
+        shell.finish(shell.spawn(&mut command))
+    };
+    let quick = plan(&["--dry-run"]).json(0);
+    let first = &quick["cases"][0];
+    assert_eq!((&first["threads"], &first["distance"]), (&192.into(), &"other-package".into()));
+    assert!(plan(&["--dry-run", "--suite", "scaling"]).json(0)["seconds"].as_f64() < Some(900.0));
+    for (more, cause) in
+        [(&[][..], "--dry-run"), (&["--dry-run", "--pin", "other-node"], "on different nodes")]
+    {
+        let ended = plan(more);
+        assert!(ended.status == Some(2) && ended.err.contains(cause), "{ended:?}");
+    }
+}

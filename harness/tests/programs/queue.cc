@@ -6,15 +6,15 @@
 
 using namespace std::chrono_literals;
 
-static std::mutex mutex;
+static std::mutex mutex, slow;
 static std::condition_variable changed;
 static int item, sum;
 
 namespace shop {
 void hold_up() {
   for (int i = 0; i < 5; i++) {
-    std::lock_guard<std::mutex> held(mutex);
-    usleep(20000);
+    std::lock_guard<std::mutex> held(slow);
+    usleep(40000);
   }
 }
 }  // namespace shop

@@ -143,7 +143,7 @@ declare! {
         default: Some("0"), wording: "payload {}";
     RATE: Option<f64> = Load, "rate", "PER_SECOND", Rate, "Open-loop arrivals for each thread",
         wording: "rate {}";
-    PIN: String = Load, "pin", "PLACEMENT", Text, "spread, compact, none, or CPUs such as 0,2-5",
+    PIN: String = Load, "pin", "PLACEMENT", Text, "spread, compact, none, CPUs such as 0,2-5, or two CPUs at a distance: same-core, same-cache, other-cache, other-node or other-package",
         default: Some("spread"), is_always_saved: true, wording: "pin {}";
     HOG: u64 = Load, "hog", "TIME", Time(0), "Thread 0 eats for this long and never thinks",
         field: "hog_ns", default: Some("0"), wording: "hog {}";

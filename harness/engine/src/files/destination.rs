@@ -1,9 +1,9 @@
 //! Where `-o` points.
 
 use crate::console;
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::cell::Cell;
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -26,6 +26,51 @@ pub struct Destination {
     pub shown: String,
     target: Target,
     written: Cell<bool>,
+    _claim: Option<Claim>,
+}
+
+/// Keeps a second process from writing the same file. Each save replaces that, so the lock is on a
+/// hidden file beside it.
+struct Claim(File, PathBuf);
+
+impl Claim {
+    /// `None` where the system has no locks.
+    fn take(path: &Path) -> Result<Option<Self>> {
+        let mut checksum = flate2::Crc::new();
+        checksum.update(path.file_name().unwrap_or_default().as_encoded_bytes());
+        let beside = folder_of(path).join(format!(".forkbench-{:08x}.lock", checksum.sum()));
+        loop {
+            let opened = File::options()
+                .append(true)
+                .create(true)
+                .open(&beside)
+                .or_else(|_| File::open(&beside));
+            let Ok(file) = opened else { return Ok(None) };
+            match file.try_lock() {
+                Ok(()) if is_linked(&file) => return Ok(Some(Self(file, beside))),
+                // Its last holder removed it just after it was opened.
+                Ok(()) => {}
+                Err(TryLockError::WouldBlock) => {
+                    bail!("another forkbench is writing it; wait, or give -o another name")
+                }
+                Err(TryLockError::Error(_)) => return Ok(None),
+            }
+        }
+    }
+}
+
+fn is_linked(_file: &File) -> bool {
+    cfg_select! {
+        unix => _file.metadata().ok().is_none_or(|it| std::os::unix::fs::MetadataExt::nlink(&it) > 0),
+        _ => true,
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.1);
+        let _ = self.0.unlock();
+    }
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -97,13 +142,15 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
 }
 
 impl Destination {
-    /// Fails now if writing would fail later for want of a folder or of permission.
+    /// Fails now if writing would fail later for want of a folder or of permission, or if another
+    /// process is writing there.
     pub fn check(path: &Path) -> Result<Self> {
         if path.as_os_str() == "-" {
             return Ok(Self {
                 shown: "standard output".to_owned(),
                 target: Target::Stdout,
                 written: false.into(),
+                _claim: None,
             });
         }
         let shown = path.display().to_string();
@@ -119,7 +166,13 @@ impl Destination {
             !matches!(&target, Target::File(path) if is_read_only(path)),
             "cannot write {shown}: it is read-only"
         );
-        Ok(Self { shown, target, written: false.into() })
+        let _claim = match &target {
+            Target::File(path) => {
+                Claim::take(path).with_context(|| format!("cannot write {shown}"))?
+            }
+            _ => None,
+        };
+        Ok(Self { shown, target, written: false.into(), _claim })
     }
 
     /// Whether it is written through, and so takes just one write.

@@ -14,12 +14,18 @@ const MASK: usize = cfg_select! {
 #[path = "affinity_linux.rs"]
 mod linux;
 
+#[cfg(windows)]
+#[path = "affinity_windows.rs"]
+mod windows;
+
 /// The CPUs that the process may use.
 pub fn allowed_cpus() -> Vec<usize> {
     let cpus: Vec<usize> =
         core_affinity::get_core_ids().into_iter().flatten().map(|it| it.id).collect();
     #[cfg(target_os = "linux")]
     let cpus = linux::allowed_if_beyond(MASK).unwrap_or(cpus);
+    #[cfg(windows)]
+    let cpus = windows::allowed_in_groups().unwrap_or(cpus);
     let all = || (0..std::thread::available_parallelism().map_or(1, usize::from)).collect();
     if cpus.is_empty() { all() } else { cpus }
 }
@@ -32,6 +38,10 @@ pub fn pin_this_thread(cpu: usize) -> bool {
         if cpu >= MASK {
             return linux::confine(&[cpu]);
         }
+    }
+    #[cfg(windows)]
+    if windows::has_groups() {
+        return windows::confine(cpu);
     }
     CAN_PIN && cpu < MASK && core_affinity::set_for_current(core_affinity::CoreId { id: cpu })
 }

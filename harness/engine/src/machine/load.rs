@@ -1,13 +1,15 @@
 //! Whether anything else took the CPUs during a run.
 
-use super::topology::Topology;
 use super::{System, os};
 use std::time::Instant;
 
 /// `/proc/stat` counts in hundredths of a second.
 const TICK_SECONDS: f64 = 0.01;
 
-/// Running totals for the CPUs that this process may use, in seconds.
+/// One rival holds up every case that meets it, so this many CPUs' worth counts on any machine.
+const BUSY_CPUS: f64 = 0.45;
+
+/// Running totals for the CPUs that a run's cases use, in seconds.
 #[derive(Clone, Copy, Debug)]
 pub struct Snapshot {
     at: Instant,
@@ -20,9 +22,9 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    pub fn take(topology: &Topology) -> Self {
+    pub fn take(cpus: &[usize]) -> Self {
         let system = System::this_one();
-        let names: Vec<String> = topology.cpus.iter().map(|cpu| format!("cpu{}", cpu.id)).collect();
+        let names: Vec<String> = cpus.iter().map(|cpu| format!("cpu{cpu}")).collect();
         let (mut busy, mut stolen) = (0.0, 0.0);
         for line in system.read("proc/stat").unwrap_or_default().lines() {
             let mut fields = line.split_whitespace();
@@ -57,10 +59,11 @@ impl Snapshot {
         let others = ((self.busy - earlier.busy) - (self.ours - earlier.ours)) / available;
         let stolen = (self.stolen - earlier.stolen) / available;
         let mut warnings: Vec<String> = Vec::new();
-        if others > 0.1 {
+        if others > 0.1 || others * self.cpus as f64 > BUSY_CPUS {
             warnings.push(format!(
-                "The machine was busy: other programs used {:.0} % of these CPUs. Stop them and run again.",
-                others * 100.0
+                "The machine was busy: other programs used {:.1} of the {} that the cases ran on. Stop them and run again.",
+                others * self.cpus as f64,
+                crate::words::plural(self.cpus, "CPU")
             ));
         }
         if stolen > 0.02 {
@@ -104,9 +107,14 @@ mod tests {
         assert!(calm.disturbances(&start).is_empty());
         let warnings =
             Snapshot { ours: 9.0, stolen: 2.0, throttled: 4.0, ..calm }.disturbances(&start);
-        for (warning, part) in warnings.iter().zip(["used 50 %", "stole 5 %", "throttled"]) {
+        for (warning, part) in
+            warnings.iter().zip(["used 1.0 of the 2 CPUs", "stole 5 %", "throttled"])
+        {
             assert!(warning.contains(part), "{warning}");
         }
         assert_eq!(warnings.len(), 3);
+        assert!(Snapshot { cpus: 192, ..calm }.disturbances(&start).is_empty());
+        let one_rival = Snapshot { cpus: 192, ours: 14.0, ..calm }.disturbances(&start);
+        assert!(one_rival[0].contains("0.5 of the 192 CPUs"));
     }
 }

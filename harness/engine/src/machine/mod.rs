@@ -1,9 +1,13 @@
 //! The machine under the benchmark: what it is, where threads go, and how calm it is.
 
 pub mod affinity;
+mod cpu;
+pub mod distance;
 pub mod load;
 pub mod os;
+mod pairs;
 pub mod probe;
+mod synthetic;
 mod system;
 pub mod topology;
 
@@ -50,8 +54,8 @@ impl Machine {
     }
 }
 
-/// Describes this machine, with the short form of the probe. It names no host, user or path.
-pub fn describe(topology: &Topology, effort: probe::Effort) -> Machine {
+/// Describes this machine. It names no host, user or path.
+pub fn describe(topology: &Topology, probe: Probe) -> Machine {
     let system = System::this_one();
     let machine = Machine {
         label: String::new(),
@@ -65,7 +69,7 @@ pub fn describe(topology: &Topology, effort: probe::Effort) -> Machine {
         virtualization: system.virtualization(),
         load: system.load_average(),
         topology: topology.clone(),
-        probe: probe::run(topology, effort),
+        probe,
     };
     let count = crate::words::plural(topology.cpus.len(), "CPU");
     Machine { label: format!("{}, {count}", machine.cpu_name()), ..machine }

@@ -106,6 +106,31 @@ pub fn is_out_of_files(error: &io::Error) -> bool {
     cfg!(unix) && error.raw_os_error().is_some_and(|it| [libc::EMFILE, libc::ENFILE].contains(&it))
 }
 
+fn has_memory_limit() -> bool {
+    #[cfg(unix)]
+    return [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().any(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        // SAFETY: the call only fills it in.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur != libc::RLIM_INFINITY
+    });
+    #[cfg(not(unix))]
+    false
+}
+
+/// The limit that a dying worker's `words` blame, as the loader, the allocator and std put it.
+pub fn limit_behind(words: &str) -> Option<io::Error> {
+    let says = |signs: &[&str]| signs.iter().any(|it| words.contains(it));
+    if says(&["Error 24", "Too many open files"]) {
+        return Some(io::Error::from_raw_os_error(libc::EMFILE));
+    }
+    // With no limit set, an algorithm that runs out of memory has only itself to blame.
+    let lacks_memory =
+        says(&["memory allocation of", "failed to map segment", "annot allocate", "out of memory"]);
+    (says(&["alternative stack", "failed to spawn thread"]) || lacks_memory && has_memory_limit())
+        .then(|| io::ErrorKind::OutOfMemory.into())
+}
+
 /// What to do when the system will not start a process or a thread.
 pub fn remedy(error: &io::Error) -> &'static str {
     match error.kind() {
@@ -113,6 +138,6 @@ pub fn remedy(error: &io::Error) -> &'static str {
         io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied => {
             "check that the program is still there and may be run"
         }
-        _ => "raise the limit on threads or memory",
+        _ => "raise the limit on threads or memory, as with `ulimit -u` or `ulimit -v`",
     }
 }

@@ -2,10 +2,12 @@
 //! wake-up and a clock read.
 
 use super::affinity;
+use super::distance::{self, Class, Distance};
 use super::topology::Topology;
 use crate::statistics::median;
 use crossbeam::utils::CachePadded;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::hint::black_box;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::*};
 use std::thread;
@@ -20,11 +22,76 @@ pub struct Probe {
     /// The rows and columns of the matrix.
     pub cpus: Vec<usize>,
     pub core_to_core_ns: Vec<Vec<Option<f64>>>,
+    /// For other programs. Ours work it out from the matrix.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub distances: Vec<Latency>,
+}
+
+/// The median over the measured pairs of one class.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Latency {
+    pub distance: Distance,
+    /// How many of the two are efficiency cores.
+    pub efficiency_cores: u8,
+    pub pairs: usize,
+    pub nanoseconds: f64,
+}
+
+impl Latency {
+    pub fn phrase(&self) -> String {
+        let kinds = ["", ", one an efficiency core", ", both efficiency cores"];
+        self.distance.phrase().to_owned() + kinds[usize::from(self.efficiency_cores).min(2)]
+    }
+}
+
+impl Probe {
+    /// From the nearest class to the furthest.
+    pub fn by_class(&self, topology: &Topology) -> Vec<Latency> {
+        let mut classes: BTreeMap<Class, Vec<f64>> = BTreeMap::new();
+        for (at, (&from, row)) in self.cpus.iter().zip(&self.core_to_core_ns).enumerate() {
+            for (&to, latency) in self.cpus.iter().zip(row).take(at) {
+                if let Some((one, other)) = topology.cpu(from).zip(topology.cpu(to)) {
+                    classes.entry(distance::class(one, other)).or_default().extend(latency);
+                }
+            }
+        }
+        classes.retain(|_, all| topology.known && !all.is_empty());
+        let latency = |((distance, efficiency_cores), all): (Class, Vec<f64>)| Latency {
+            distance,
+            efficiency_cores,
+            pairs: all.len(),
+            nanoseconds: median(&all),
+        };
+        classes.into_iter().map(latency).collect()
+    }
+
+    /// Measures the matrix over a pair of each class, and over more CPUs if those are under `wanted`.
+    /// So its time does not grow with the machine. `measure` is also told how many pairs there are.
+    pub fn of_latencies(
+        topology: &Topology,
+        wanted: usize,
+        mut measure: impl FnMut([usize; 2], usize) -> Option<f64>,
+    ) -> Self {
+        let mut cpus =
+            std::collections::BTreeSet::from_iter(topology.classes().into_values().flatten());
+        for cpu in topology.placement("spread").unwrap_or_default() {
+            cpus.extend((cpus.len() < wanted).then_some(cpu));
+        }
+        let (cpus, count) = (Vec::from_iter(cpus.iter().copied()), cpus.len());
+        let mut matrix: Vec<Vec<Option<f64>>> = vec![vec![None; count]; count];
+        for (row, column) in (0..count).flat_map(|row| (0..row).map(move |column| (row, column))) {
+            let latency = measure([cpus[row], cpus[column]], count * (count - 1) / 2);
+            (matrix[row][column], matrix[column][row]) = (latency, latency);
+        }
+        let probe = Self { cpus, core_to_core_ns: matrix, ..Self::default() };
+        Self { distances: probe.by_class(topology), ..probe }
+    }
 }
 
 #[derive(Clone, Copy)]
 pub enum Effort {
-    /// A matrix of 8 CPUs at most, for every result file.
+    /// For every result file.
     Short,
     Full,
 }
@@ -106,22 +173,21 @@ pub fn glance(from: usize, to: usize) -> Option<f64> {
     (from != to).then(|| ping_pong(Some([from, to]), (5, 60), |_, _| (), |_| ())).flatten()
 }
 
-pub fn run(topology: &Topology, effort: Effort) -> Probe {
-    let (most, batches) = match effort {
+/// `progress` is told each pair of CPUs before it is measured, and how many there are.
+pub fn run(
+    topology: &Topology,
+    effort: Effort,
+    mut progress: impl FnMut([usize; 2], usize),
+) -> Probe {
+    let (wanted, batches) = match effort {
         Effort::Short => (8, 15),
-        Effort::Full => (usize::MAX, 101),
+        Effort::Full => (16, 101),
     };
-    // A sample keeps one close pair, and otherwise the CPUs that are furthest apart.
-    let placed = |pin: &str| topology.placement(pin).unwrap_or_default().into_iter();
-    let mut cpus: Vec<usize> =
-        placed("compact").take(2).chain(placed("spread").take(most - 1)).collect();
-    cpus.sort_unstable();
-    cpus.dedup();
-    let mut matrix: Vec<Vec<Option<f64>>> = vec![vec![None; cpus.len()]; cpus.len()];
-    for (row, column) in (0..cpus.len()).flat_map(|row| (0..row).map(move |column| (row, column))) {
-        let latency = core_to_core(cpus[row], cpus[column]);
-        (matrix[row][column], matrix[column][row]) = (latency, latency);
-    }
+    let latencies = Probe::of_latencies(topology, wanted, |pair, pairs| {
+        progress(pair, pairs);
+        core_to_core(pair[0], pair[1])
+    });
+    let cpus: &[usize] = &latencies.cpus;
     let counter = AtomicU64::new(0);
     let ends = cpus.first().zip(cpus.last()).map(|(&first, &last)| [first, last]);
     Probe {
@@ -132,7 +198,6 @@ pub fn run(topology: &Topology, effort: Effort) -> Probe {
                 atomic_wait::wake_one(word)
             })
         }),
-        cpus,
-        core_to_core_ns: matrix,
+        ..latencies
     }
 }

@@ -1,24 +1,12 @@
 //! Which CPUs share a core, a cache or a memory node, and the placements that follow from it.
 
+pub use super::cpu::Cpu;
+use super::distance::Distance;
 use super::{System, affinity};
 use crate::words::{self, plural};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeSet, HashMap};
-
-/// One logical CPU. A core or a cache is named by the lowest CPU that shares it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Cpu {
-    pub id: usize,
-    pub core: usize,
-    /// The last-level cache.
-    pub cache: usize,
-    pub node: usize,
-    pub package: usize,
-    /// Whether it is one of the slower cores of a machine that has two kinds.
-    pub efficiency: bool,
-}
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -111,7 +99,7 @@ impl Topology {
     }
 
     /// As close as possible: SMT siblings first, then the rest of a cache, a node and a package.
-    fn compact(&self) -> Vec<&Cpu> {
+    pub fn compact(&self) -> Vec<&Cpu> {
         let mut cpus: Vec<&Cpu> = self.cpus.iter().collect();
         cpus.sort_by_key(|cpu| {
             (cpu.efficiency, cpu.package, cpu.node, cpu.cache, cpu.core, cpu.id)
@@ -151,6 +139,16 @@ impl Topology {
             "spread" => Ok(ids(self.spread())),
             "compact" => Ok(ids(self.compact())),
             "none" => Ok(Vec::new()),
+            _ if let Some(&distance) = Distance::ALL.iter().find(|it| it.word() == pin) => {
+                let pair = self.pair_at(distance).with_context(|| {
+                    format!(
+                        "no two CPUs are known to be {}; there are {}",
+                        distance.phrase(),
+                        self.summary()
+                    )
+                })?;
+                Ok(pair.into())
+            }
             list => {
                 let listed = parse_cpu_list(list).with_context(|| {
                     format!("`{}` is not a list of CPUs like 0,2-5", words::excerpt(list))

@@ -1,6 +1,7 @@
 //! Placement on described machines. They are test fixtures, not hardware that anything ran on.
 
 use super::*;
+use crate::machine::Probe;
 
 struct Described(tempfile::TempDir);
 
@@ -92,11 +93,77 @@ fn of_256_cpus_spread_uses_every_cache_and_then_every_core() {
     assert_eq!(spread.iter().collect::<BTreeSet<_>>().len(), 256);
 }
 
+/// Each distance with its pair, after checking that a probe meets every class in few pairs.
+fn distances(topology: &Topology) -> String {
+    let mut measured = 0;
+    let probe = Probe::of_latencies(topology, 8, |[one, other], _| {
+        measured += 1;
+        Some(Distance::between(topology.cpu(one)?, topology.cpu(other)?) as u8 as f64)
+    });
+    let probed = probe.distances.iter().map(|it| (it.distance, it.efficiency_cores));
+    assert!(measured <= 28 && probed.eq(topology.classes().into_keys()));
+    assert!(probe.distances.iter().all(|it| it.nanoseconds == it.distance as u8 as f64));
+    let pair = |it: Distance| {
+        assert_eq!(topology.distance_of(it.word(), 2), Some(it));
+        format!("{it} {:?}", topology.placement(it.word()).unwrap())
+    };
+    Vec::from_iter(topology.distances().into_iter().map(pair)).join(", ")
+}
+
+#[test]
+fn two_sockets_with_chiplets_have_four_distances_and_spread_takes_the_furthest() {
+    let topology =
+        Described::new(192, |cpu| (cpu % 96, cpu % 96 / 8, cpu % 96 / 48)).topology("0-191");
+    assert_eq!(
+        distances(&topology),
+        "same-core [0, 96], same-cache [0, 1], other-cache [0, 8], other-package [0, 48]"
+    );
+    let found =
+        [("spread", 2), ("compact", 2), ("compact", 17), ("spread", 1), ("none", 2), ("7", 2)];
+    assert_eq!(
+        found.map(|(pin, threads)| topology.distance_of(pin, threads).map_or("-", Distance::word)),
+        ["other-package", "same-core", "other-cache", "-", "-", "same-cpu"]
+    );
+}
+
+#[test]
+fn a_hybrid_desktop_is_paired_on_its_fast_cores_and_probed_on_both_kinds() {
+    let machine = Described::new(24, |cpu| (if cpu < 16 { cpu / 2 } else { cpu }, 0, 0));
+    machine.write("sys/devices/cpu_atom/cpus", "16-23");
+    assert_eq!(distances(&machine.topology("0-23")), "same-core [0, 1], same-cache [0, 2]");
+    assert_eq!(machine.topology("0-23").classes().len(), 4);
+}
+
+#[test]
+fn an_arm_server_has_no_siblings_and_several_nodes_in_one_package() {
+    let machine = Described::new(80, |cpu| (cpu, cpu / 2, cpu / 20));
+    (0..80).for_each(|cpu| {
+        machine
+            .write(&format!("sys/devices/system/cpu/cpu{cpu}/topology/physical_package_id"), "36")
+    });
+    let topology = machine.topology("0-79");
+    assert_eq!(distances(&topology), "same-cache [0, 1], other-cache [0, 2], other-node [0, 20]");
+    assert!(topology.placement("same-core").unwrap_err().to_string().contains("on one core"));
+}
+
+#[test]
+fn a_cpuset_with_holes_has_only_the_distances_within_it() {
+    let machine = Described::new(64, |cpu| (cpu % 32, cpu % 32 / 8, cpu % 32 / 16));
+    assert_eq!(
+        distances(&machine.topology("3,17,22,54")),
+        "same-core [22, 54], same-cache [17, 22], other-package [3, 17]"
+    );
+}
+
 #[test]
 fn a_silent_system_is_used_anyway_and_said_to_be_unknown() {
     let machine = Described(tempfile::tempdir().unwrap());
     assert_eq!(machine.placements("0-2"), [[0, 1, 2], [0, 1, 2]]);
     assert_eq!(machine.topology("0-2").summary(), "3 CPUs, layout unknown");
+    assert_eq!(
+        (machine.topology("0-2").distances(), machine.topology("0-2").distance_of("spread", 2)),
+        (vec![], None)
+    );
 }
 
 #[test]

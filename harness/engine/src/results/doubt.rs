@@ -44,7 +44,21 @@ pub fn may_be_fair(case: &Case) -> bool {
     case.metrics.get("jain").is_some_and(|it| it.high >= FAIR)
 }
 
-impl Cell<'_> {
+impl<'a> Cell<'a> {
+    /// The rows whose ratios must be known to the whole precision.
+    pub fn contenders(&self) -> impl Iterator<Item = &Row<'a>> {
+        self.ranked().filter(|row| row.rank == Some(1) || self.slack(row) == 1.0)
+    }
+
+    /// The widest margin among them, unless one has no interval.
+    pub fn widest_margin(&self) -> Option<f64> {
+        self.contenders().try_fold(0.0, |widest, row| Some(margin(row.ratio?).max(widest)))
+    }
+
+    pub fn is_settled(&self, aim: Aim) -> bool {
+        self.contenders().all(|row| self.doubt(row, aim) <= 1.0)
+    }
+
     /// How many times the precision is good enough for a row: 1 for a contender.
     pub fn slack(&self, row: &Row) -> f64 {
         let rival = self.ranked().find(|it| is_fair(it.case)).filter(|_| may_be_fair(row.case));

@@ -38,9 +38,29 @@ pub fn parse(text: &str) -> Result<Run> {
         }
         _ => bail!("it is not a result file, which has a `format` from 1 up and `cases`"),
     }
+    // An object becomes a map or a trial, and each further member an entry.
+    let size = |byte: u8| match byte {
+        b'{' => 320,
+        b',' => 64,
+        _ => 1,
+    };
+    check_memory(text.bytes().map(size).fold(0, usize::saturating_add))?;
     let run: Run = serde_json::from_str(text).map_err(explain)?;
     check(&run)?;
     Ok(run)
+}
+
+/// Asks for so many bytes and gives them back, since running out later would abort the program.
+pub fn check_memory(bytes: usize) -> Result<()> {
+    let mut trial: Vec<u8> = Vec::new();
+    let is_there = trial.try_reserve_exact(bytes).is_ok();
+    std::hint::black_box(trial);
+    ensure!(
+        is_there,
+        "it may need {} MiB more memory, which the system refuses; raise `ulimit -v`, use a larger machine, or measure in parts with --shard",
+        bytes >> 20
+    );
+    Ok(())
 }
 
 /// What everything downstream relies on.

@@ -3,7 +3,7 @@
 
 use super::{Build, Profile};
 use crate::case::{Parameters, Place, Role};
-use crate::machine::Machine;
+use crate::machine::{Machine, distance::Distance};
 use crate::statistics::Estimate;
 use crate::words::keywords;
 use serde::{Deserialize, Serialize};
@@ -140,6 +140,9 @@ pub struct Case {
     pub reason: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pinned: Option<bool>,
+    /// How far apart its furthest two threads are, if they are pinned on a machine of known layout.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub distance: Option<Distance>,
     #[serde(default)]
     pub warnings: Vec<String>,
     /// The operations that its audit and its observed phases checked.
@@ -203,8 +206,7 @@ impl Case {
 
     /// Whether it ended because the system would not start something, and so may work another time.
     pub fn was_refused(&self) -> bool {
-        self.status == Status::Crashed
-            && self.reason.as_ref().is_some_and(|it| it.starts_with(REFUSED))
+        self.reason.as_ref().is_some_and(|it| it.starts_with(REFUSED))
     }
 
     /// Whether its figures can be ranked beside others.
@@ -251,7 +253,7 @@ pub struct Trial {
     /// When it began, from the start of the run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at_seconds: Option<f64>,
-    /// The latency between its first two CPUs, just before it.
+    /// The latency between its furthest two CPUs, just before it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub core_to_core_ns: Option<f64>,
     /// Whether it had only a brief bare phase, and so gives throughput alone.

@@ -3,7 +3,8 @@
 use super::metrics::FAIR;
 use super::pairing::{self, View};
 use super::{Case, Relative};
-use crate::case::Role;
+use crate::case::{Role, keys::PIN};
+use crate::machine::distance::Distance;
 use crate::statistics::Estimate;
 use std::collections::HashMap;
 
@@ -183,6 +184,20 @@ impl<'a> Cell<'a> {
         format!("{}, {}", self.place, self.load)
     }
 
+    /// The title, which warns of threads that share no cache.
+    pub fn full_title(&self) -> String {
+        let case = self.rows[0].case;
+        let is_news =
+            |it: &Distance| *it > Distance::SameCache && it.word() != case.parameters.get(&PIN);
+        let far = case.distance.filter(is_news).map(|it| format!(", threads {}", it.phrase()));
+        self.title() + &far.unwrap_or_default()
+    }
+
+    /// A row's throughput over the leader's, even if the trials are too few for an interval.
+    pub fn share(&self, row: &Row) -> f64 {
+        row.ratio.map_or_else(|| speed(row.case) / speed(self.rows[0].case), |it| it.value)
+    }
+
     pub fn cases(&self) -> impl Iterator<Item = &'a Case> + '_ {
         self.rows.iter().map(|row| row.case)
     }
@@ -271,6 +286,11 @@ pub fn quotient(case: &Case, other: &Case, metric: &str) -> Option<Estimate> {
 
 pub fn is_fair(case: &Case) -> bool {
     case.value("jain").is_some_and(|jain| jain >= FAIR)
+}
+
+/// Not the opposite of [`is_fair`]: a program's fairness is not measured.
+pub fn is_unfair(case: &Case) -> bool {
+    case.value("jain").is_some_and(|jain| jain < FAIR)
 }
 
 #[cfg(test)]

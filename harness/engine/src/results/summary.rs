@@ -15,6 +15,10 @@ pub const CPU_TIME_EACH_NS: u64 = 10_000_000;
 /// The factor by which observing may change throughput, before the waits are of another load.
 const GENTLE: f64 = 1.5;
 
+/// The warning that concerns only tails.
+pub const OBSERVED: &str = "Observing changed its throughput by over a half, so its waits describe another load. Add work to \
+    compare tails.";
+
 impl Case {
     /// Its throughput when bare over that when observed, if they are too far apart.
     pub fn observers_effect(&self) -> Option<f64> {
@@ -79,8 +83,7 @@ fn warnings(case: &Case, cpus: f64) -> Vec<String> {
         (case.short_ns.is_some() && case.full_trials() < 2 && !case.is_program(), "Fairness and tails come from one trial. Raise --budget."),
         (
             case.observers_effect().is_some(),
-            "Observing changed its throughput by over a half, so its waits describe another load. Add work to \
-             compare tails.",
+            OBSERVED,
         ),
         (
             case.audit_cut_short.is_some(),

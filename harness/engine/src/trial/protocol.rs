@@ -78,7 +78,12 @@ impl Outcome {
     }
 
     pub fn refused(what: &str, error: &std::io::Error) -> Box<Self> {
-        let reason = format!("{REFUSED} {what}: {error}; {}, and give --resume", os::remedy(error));
-        Self::failed(Status::Crashed, reason)
+        let reason = format!("{REFUSED} {what}: {error}; {}", os::remedy(error));
+        Self::failed(Status::Skipped, reason)
+    }
+
+    /// What the system refused, if that is why there is no trial. It says nothing of the algorithm.
+    pub fn refusal(&self) -> Option<&str> {
+        self.reason.as_deref().filter(|it| it.starts_with(REFUSED))
     }
 }

@@ -66,13 +66,10 @@ pub(super) struct Watched {
 /// `None` unless this run is a profile.
 #[inline]
 pub(super) fn watch(address: usize, kind: Kind) -> Option<Watched> {
+    let ledger = ledger()?;
     // SAFETY: the call has no conditions.
-    ledger().map(|ledger| Watched {
-        ledger,
-        address,
-        kind,
-        thread: unsafe { libc::pthread_self() },
-    })
+    let thread = unsafe { libc::pthread_self() };
+    Some(Watched { ledger, address, kind, thread })
 }
 
 impl Watched {

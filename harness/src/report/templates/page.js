@@ -62,6 +62,14 @@ for (const heading of document.querySelectorAll(".sortable > thead th")) {
   heading.addEventListener("click", () => sort(heading));
   heading.addEventListener("keydown", (event) => event.key === "Enter" && sort(heading));
 }
+// A link from the overview must find its cell, whatever is folded or filtered away.
+document.getElementById("overview").addEventListener("click", (event) => {
+  const target = document.getElementById(event.target.closest("a")?.hash.slice(1));
+  if (!target) return;
+  form.reset();
+  filter();
+  for (let fold = target; (fold = fold.parentElement.closest("details")); ) fold.open = true;
+});
 form.hidden = false;
 form.addEventListener("change", filter);
 addEventListener("pageshow", filter);
