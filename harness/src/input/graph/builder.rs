@@ -192,7 +192,7 @@ impl Builder {
     pub fn finish(mut self, form: &'static str) -> Result<Reading> {
         ensure!(
             !self.numbers.is_empty(),
-            "it holds no philosopher; an edge list has a line like `0 1` for each fork"
+            "it holds no philosopher; an edge list has a line like `0 1` for each fork, and quotes a name that begins with #, % or //"
         );
         if let Some(&(_, line, count)) = self.skipped.0.iter().find(|it| it.0 == "self-loop") {
             let first = if line == NO_LINE { "" } else { ", the first on this line" };

@@ -26,25 +26,23 @@ fn sides<'a>(source: &Source, layout: &Layout<'a>) -> Option<[&'a str; 2]> {
         .or((konect(source) == Some("bip")).then_some(["left", "right"]))
 }
 
-/// A number on a line of its own, above pairs or among words, may count them and be no name.
-fn check_counts(rows: &[&Row]) -> Result<()> {
+/// A line of its own that is unlike the pairs may count them or end them, and be no name.
+fn check_lone(rows: &[&Row]) -> Result<()> {
     let (lone, pairs): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|it| it.width() == 1);
+    let Some(first) = pairs.first().filter(|_| (1..3).contains(&lone.len())) else { return Ok(()) };
     let names: HashSet<&str> = pairs.iter().flat_map(|it| it.cells().take(2)).collect();
-    let most = names.iter().filter_map(|it| as_whole(it)).max();
-    let is_count = |row: &&&Row| {
-        let Some(number) = as_whole(row.cell(0)).filter(|_| !names.contains(row.cell(0))) else {
-            return false;
-        };
-        most.is_none_or(|most| {
-            row.line < pairs[0].line && (number > most || number == pairs.len() as i128)
-        })
+    let numbers: Vec<i128> = names.iter().filter_map(|it| as_whole(it)).collect();
+    let is_odd = |row: &&&Row| match (as_whole(row.cell(0)), numbers.iter().max()) {
+        _ if names.contains(row.cell(0)) => false,
+        (Some(it), Some(&most)) => {
+            it < 0 || row.line < first.line && (it > most || it == pairs.len() as i128)
+        }
+        (Some(_), None) => true,
+        (None, _) => numbers.len() == names.len() || headings::is_summary(row.cell(0)),
     };
-    let Some(row) = lone.iter().filter(|_| lone.len() < 3 && !pairs.is_empty()).find(is_count)
-    else {
-        return Ok(());
-    };
+    let Some(row) = lone.iter().find(is_odd) else { return Ok(()) };
     bail!(
-        "line {}: `{}` is ambiguous: if it is a count, put # before it, and if it is a philosopher, give --graph-format edges",
+        "line {}: `{}` is ambiguous: if it is a count or marks the end, put # before it, and if it is a philosopher, give --graph-format edges",
         row.line,
         row.shown()
     )
@@ -147,11 +145,11 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
     let layout =
         Layout::of(table, if hint == Hint::Extension { Stranger::Data } else { Stranger::Header });
     layout.account(builder)?;
-    let (from, to) = layout.ends.unwrap_or((layout.first, layout.first + 1));
+    let (from, to) = layout.columns();
     let rows: Vec<&Row> = layout.rows().collect();
     if hint != Hint::Flag {
         check_labels(&layout, &rows)?;
-        check_counts(&rows)?;
+        check_lone(&rows)?;
     }
     extras::check(table, &layout, (from, to), hint, builder)?;
     if layout.header.is_none() && from == 0 && hint != Hint::Flag {

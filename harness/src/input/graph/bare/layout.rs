@@ -1,5 +1,6 @@
 //! Where a table's data is: below any title and header, and right of any margin and index.
 
+use super::totals::Totals;
 use super::{Builder, Row, SAMPLE, Table, as_whole, headings, inside, is_numeric, parts, table};
 use anyhow::{Result, ensure};
 use std::collections::HashSet;
@@ -19,8 +20,7 @@ pub struct Layout<'a> {
     /// One if the header has no cell above the index, as R writes it.
     shift: usize,
     doubt: Option<(usize, String)>,
-    /// Names such as `total` that stand in two rows or more, and so are only names.
-    reused: HashSet<&'a str>,
+    totals: Totals<'a>,
 }
 
 /// What to make of a first row that shares no name with the rest, if nothing else tells.
@@ -231,12 +231,9 @@ impl<'a> Layout<'a> {
             (rows.get(titles).filter(|_| has_header), &rows[titles + usize::from(has_header)..]);
         let first = table::margin(body)
             .min(header.map_or(usize::MAX, |it| table::margin(std::slice::from_ref(it))));
-        let (mut seen, ends) =
-            (HashSet::new(), body.iter().flat_map(|it| it.cells().take(first + 3)));
-        let reused = ends.filter(|it| headings::is_summary(it) && !seen.insert(*it)).collect();
         let mut layout = Self {
             table,
-            reused,
+            totals: Totals::default(),
             titles: &rows[..titles],
             header,
             body,
@@ -252,7 +249,15 @@ impl<'a> Layout<'a> {
         layout.ends = header
             .and_then(headings::ends)
             .map(|(from, to)| (from + layout.shift, to + layout.shift));
+        if !is_bare {
+            layout.totals = Totals::of(body, layout.columns(), has_header);
+        }
         layout
+    }
+
+    /// The two columns of names.
+    pub fn columns(&self) -> (usize, usize) {
+        self.ends.unwrap_or((self.first, self.first + 1))
     }
 
     fn find_index(&mut self, table: &Table) {
@@ -289,24 +294,11 @@ impl<'a> Layout<'a> {
         self.first += usize::from(self.has_index);
     }
 
-    /// Why a row below the header is no data. Joined files repeat their header. A total or a count
-    /// has a word for that and a number, and no second name.
+    /// Why a row below the header is no data. Joined files repeat their header.
     fn objection(&self, row: &Row) -> Option<&'static str> {
-        if self.header.is_some_and(|it| it.cells().eq(row.cells()) && !has_numbers(it)) {
-            return Some("repeated header");
-        }
-        let (from, to) = self.ends.unwrap_or((self.first, self.first + 1));
-        let is_number = |word: &str| is_numeric(word.trim_matches(['(', ')', '[', ']']));
-        let is_figure =
-            |cell: &str| cell.is_empty() || cell.split(' ').next().is_some_and(is_number);
-        let is_total = (is_figure(row.cell(from)) || is_figure(row.cell(to)))
-            && row
-                .filled(0)
-                .take(to + 1)
-                .any(|it| headings::is_summary(it) && !self.reused.contains(it))
-            && row.filled(0).flat_map(|it| it.split([' ', '='])).any(is_number)
-            && !(self.table.is_listed || self.table.is_stamped);
-        is_total.then_some("total")
+        let is_header =
+            self.header.is_some_and(|it| it.cells().eq(row.cells()) && !has_numbers(it));
+        is_header.then_some("repeated header").or_else(|| self.totals.holds(row).then_some("total"))
     }
 
     /// The first rows of data, from which its form is told.

@@ -10,6 +10,7 @@ pub mod matrix;
 pub mod metis;
 pub mod multi_line;
 mod neighbours;
+mod totals;
 pub mod uses;
 
 use super::builder::{Builder, MOST_FORKS, NO_LINE};

@@ -52,9 +52,14 @@ pub fn read(text: &str, builder: &mut Builder) -> Result<()> {
                 _ => None,
             },
         );
+    let has_own = lines
+        .clone()
+        .next()
+        .and_then(|it| numbers(&it.1)?.get(2).copied())
+        .is_some_and(|it| it == lines.clone().count() - 1);
     let plain = || lines.next().map(|it| (it.0, numbers(&it.1)));
     let (top, size) = commented
-        .filter(|_| !says("array"))
+        .filter(|_| !says("array") && !has_own)
         .or_else(plain)
         .context("the file ends before its size")?;
     let (side, columns, declared) = match (size.as_deref(), says("array")) {

@@ -64,7 +64,7 @@ impl Judge {
                 false
             }
             _ if self.is_delimited => {
-                is_linked || is_below && (row.width() > 1 || self.has_header && !name.contains(' '))
+                is_linked || is_below && (row.width() > 1 || self.has_header && is_numeric(bare))
             }
             _ if row.width() > self.widest.max(2) => false,
             _ => (is_linked || self.has_header && row.width() > 1) && self.check(row, name)?,

@@ -31,6 +31,7 @@ fn a_formats_own_rules_hold_and_names_may_begin_as_comments_do() {
             None,
             "ann|bob|cy / ann-bob bob-cy",
         ),
+        ("From,To,Cost\nann,bob,1\nbob,cy,2\nTotaal,-,3", None, "ann|bob|cy / ann-bob bob-cy"),
         ("nodes 3\n0 1\n1 2\n(2 rows)", None, "0|1|2 / 0-1 1-2"),
         ("total 1\n1 2\n2 total", None, "total|1|2 / total-1 total-2 1-2"),
         (
@@ -73,6 +74,7 @@ fn where_two_readings_remain_the_refusal_gives_both() {
     for (text, readings) in [
         ("5\n4\n0 1\n1 2\n2 3\n3 4", ["a count", "a philosopher"]),
         ("a b\nb c\n2", ["a count", "a philosopher"]),
+        ("0 1\n1 2\nEND", ["the end", "a philosopher"]),
         ("ann bob\n#rust ann", ["is a name", "begins a comment"]),
         ("ann #rust\nann bob", ["is a name", "begins a comment"]),
         ("web,db\nsrc,dst\nmail,scan", ["is the header", "is data"]),
