@@ -83,7 +83,10 @@ const PLACED: [(&str, &str); 6] = [
 ];
 
 /// The peers whose ratio pinning is known to move, each with the cause.
-const EXCUSED: [(&str, &str); 0] = [];
+const EXCUSED: [(&str, &str); 1] = [(
+    "tokio-semaphore",
+    "it parks at once, and unpinned threads that wake each other may share a CPU",
+)];
 
 /// For each peer, the factor between its ratios with pinned and with unpinned threads. A ratio is
 /// to the cell's median peer, so that a reference which moves accuses nobody else.

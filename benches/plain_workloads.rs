@@ -25,6 +25,12 @@ fn fill_and_hash(bytes: &mut [u8], seed: u64) -> u64 {
     hash(bytes)
 }
 
+/// Left to itself, the compiler inlines this for some rivals only, which moves their speed by a half.
+#[inline(never)]
+fn count(counters: &mut HashMap<u64, u64>, label: u64) {
+    *counters.entry(label).or_default() += 1;
+}
+
 fn rate(threads: usize, operation: impl Fn(usize, &mut Rng) + Sync) -> f64 {
     let (is_over, started) = (CachePadded::new(AtomicBool::new(false)), Instant::now());
     let total: usize = std::thread::scope(|scope| {
@@ -51,7 +57,7 @@ macro_rules! under {
                 let map = CachePadded::new($($mutex)::+::new(HashMap::<u64, u64>::new()));
                 rate($threads, |_, dice| {
                     let label = fill_and_hash(&mut [0; 32], dice.u64(..u64::MAX)) % 64;
-                    *map.lock()$(.$unwrap())?.entry(label).or_default() += 1;
+                    count(&mut map.lock()$(.$unwrap())?, label);
                 })
             }
             "object-pool" => {

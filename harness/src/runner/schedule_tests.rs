@@ -87,3 +87,20 @@ fn a_case_that_settles_late_gets_longer_trials_and_loses_its_short_ones() {
     assert_eq!(after(&[8.0, 1.0, 3.0]), (true, 3));
     assert_eq!(after(&[0.85, 0.86, 0.84, 0.85, 0.85]), (true, 5));
 }
+
+#[test]
+fn a_programs_rivals_play_together_until_all_are_known_but_a_hopeless_one_is_dropped() {
+    let playing = |rounds: usize, precision: f64| {
+        let rivals = [("native", 1.0, 1.0), ("quick", 2.0, 2.0), ("hopeless", 0.1, 0.1)];
+        let mut cases = forkbench_engine::testing::simulated(&rivals, rounds, &mut Noise::new(1));
+        for case in &mut cases {
+            case.parameters =
+                case.parameters.clone().with(&forkbench_engine::case::keys::PROGRAM, "x");
+        }
+        next(&Vec::from_iter(&cases), Aim { precision, reference: Some("native") }, 60.0)
+            .map(|it| it.members)
+    };
+    assert_eq!(playing(2, 0.5), Some(vec![0, 1, 2]));
+    assert_eq!(playing(30, 0.001), Some(vec![0, 1]));
+    assert_eq!(playing(30, 0.5), None);
+}

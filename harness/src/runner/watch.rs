@@ -21,6 +21,8 @@ pub struct Watch<'a> {
     topology: &'a Topology,
     /// Those that the cases run on.
     cpus: Vec<usize>,
+    /// A user's program is as fast however this one was built.
+    minds_the_build: bool,
     start: Snapshot,
     sampled: Option<Instant>,
     pub latencies: Vec<f64>,
@@ -37,7 +39,15 @@ impl<'a> Watch<'a> {
             _ => Vec::from_iter(topology.cpus.iter().map(|it| it.id)),
         };
         let cpus = Vec::from_iter(pins.iter().flat_map(used).collect::<BTreeSet<usize>>());
-        Self { topology, start: Snapshot::take(&cpus), cpus, sampled: None, latencies }
+        let minds_the_build = !cases.iter().any(Case::is_program);
+        Self {
+            topology,
+            minds_the_build,
+            start: Snapshot::take(&cpus),
+            cpus,
+            sampled: None,
+            latencies,
+        }
     }
 
     /// To be called before each trial. Gives the latency between the furthest two CPUs that it uses.
@@ -59,8 +69,10 @@ impl<'a> Watch<'a> {
         let unknown = "The system does not describe its CPUs, so each counts as a core of its own. \
                        Give --pin a list to choose the placement.";
         let mut warnings: Vec<String> = Vec::new();
-        warnings.extend(built::this_build().is_debug().then(|| DEBUG_BUILD.to_owned()));
-        warnings.extend(built::departure(&built::this_build()));
+        if self.minds_the_build {
+            warnings.extend(built::this_build().is_debug().then(|| DEBUG_BUILD.to_owned()));
+            warnings.extend(built::departure(&built::this_build()));
+        }
         warnings.extend((!self.topology.known).then(|| unknown.to_owned()));
         warnings.extend(Snapshot::take(&self.cpus).disturbances(&self.start));
         warnings.extend(shift(&self.latencies));

@@ -2,7 +2,7 @@
 
 use super::answer::{names, percent};
 use super::{Document, Grid, Notes, headroom, jobs, targets::has_no_work};
-use forkbench_engine::case::keys::WORKLOAD;
+use forkbench_engine::case::{Role, keys::WORKLOAD};
 use forkbench_engine::results::doubt::Aim;
 use forkbench_engine::results::ranking::{Cell, Row, is_fair};
 use forkbench_engine::results::{Case, Run, Status, summary::OBSERVED};
@@ -23,6 +23,14 @@ struct Entrant<'c, 'a> {
 impl Entrant<'_, '_> {
     fn share(&self) -> f64 {
         geometric_mean(&Vec::from_iter(self.rows.iter().map(|it| it.0.share(it.1)))).unwrap_or(0.0)
+    }
+
+    /// `std` for `std-rwlock`, since the row names the job.
+    fn brief(&self) -> String {
+        let endings = ["-global", "-rwlock", "-semaphore", "-channel"];
+        let bare = endings.iter().find_map(|it| self.label.strip_suffix(it));
+        let bare = bare.or((self.label == "std-ordered").then_some("std"));
+        bare.filter(|_| self.case().role == Role::Peer).unwrap_or(&self.label).to_owned()
     }
 
     fn case(&self) -> &Case {
@@ -51,13 +59,6 @@ fn yardstick<'f, 'c, 'a>(field: &'f [Entrant<'c, 'a>], aim: Aim) -> Option<&'f E
     let named = field.iter().find(|it| Some(&*it.case().algorithm) == aim.reference);
     let usual = field.iter().find(|it| it.label == "std" || it.label.starts_with("std-"));
     named.or(usual).filter(|it| it.label != field[0].label).or(field.get(1))
-}
-
-/// `std` for `std-rwlock`: the row names the job.
-fn without_job(label: &str) -> &str {
-    let endings = ["-global", "-rwlock", "-semaphore", "-channel"];
-    let bare = endings.iter().find_map(|it| label.strip_suffix(it));
-    bare.unwrap_or(if label == "std-ordered" { "std" } else { label })
 }
 
 /// The times inside and outside, if all the loops have the same.
@@ -136,7 +137,7 @@ impl<'a> Table<'a> {
             return self.caption(about.as_slice());
         };
         let count = first.rows.len();
-        let is_tied = count == 1 && first.rows[0].1.tied;
+        let is_tied = about.is_none() && first.rows[0].1.tied;
         self.has_ties |= is_tied;
         let other = yardstick(&field, self.aim);
         let settled =
@@ -148,11 +149,9 @@ impl<'a> Table<'a> {
         let marks: String = shown.flat_map(|it| [' ', it]).collect();
         self.grid.add([
             name,
-            first.label.clone(),
-            other.map_or("-".to_owned(), |it| {
-                format!("{}{:.2}×", if is_tied { "=" } else { "" }, first.share() / it.share())
-            }),
-            other.map_or("no rival".to_owned(), |it| without_job(&it.label).to_owned()),
+            first.label.clone() + if is_tied { "=" } else { "" },
+            other.map_or("-".to_owned(), |it| format!("{:.2}×", first.share() / it.share())),
+            other.map_or("no rival".to_owned(), Entrant::brief),
             tally(first.rows.iter().filter(|it| is_fair(it.1.case)).count(), count),
             match (other, margin) {
                 (None, _) => "-".to_owned(),
@@ -232,7 +231,7 @@ pub fn add(page: &mut Document, run: &Run, cells: &[Cell], onward: Option<&str>)
     page.gap();
     let skipped = run.cases.iter().filter(|it| it.status == Status::Skipped).count();
     page.line(&format!(
-        "{}By is a ratio of throughputs{}. Fair is a Jain index of 0.9 or more. Settled is known to ±{}. --details gives every table{}.",
+        "{}By is a ratio of throughputs{}. Fair is a Jain index of 0.9 or more. Settled ratios and ties hold to ±{}. --details gives every table{}.",
         table.work.as_ref().map_or(String::new(), |it| format!("Loops: {it}. ")),
         if table.has_ties { ", and = marks a tie for first" } else { "" },
         percent(aim.precision - 1e-9),
@@ -288,7 +287,7 @@ mod tests {
                 (row[0].trim_end_matches('×').parse::<f64>().unwrap() - 2.0).abs() < 0.03,
                 "{text}"
             );
-            assert_eq!(row[1..4], ["std", "no", "yes"]);
+            assert_eq!(row[1..4], ["std-global", "no", "yes"]);
         }
         assert!(text.contains("fastest fair: even, at 0.90") && !text.contains("go on"), "{text}");
         assert!(summary(1, 5).ends_with("Not settled: 2 of 2 cells. To go on: go on"));

@@ -7,6 +7,7 @@ static long turn, seats;
 
 static void *is_refused(void *unused) {
   struct timespec end = after(CLOCK_REALTIME, 10), bad = {0, -1};
+  errno = ENOTTY;
   CHECK(pthread_mutex_trylock(&mutex) == EBUSY);
   CHECK(pthread_mutex_timedlock(&mutex, &end) == ETIMEDOUT && has_passed(CLOCK_REALTIME, end));
   end = after(CLOCK_MONOTONIC, 10);
@@ -14,6 +15,7 @@ static void *is_refused(void *unused) {
   CHECK(has_passed(CLOCK_MONOTONIC, end));
   CHECK(pthread_mutex_timedlock(&mutex, &bad) == EINVAL);
   CHECK(pthread_mutex_clocklock(&mutex, CLOCK_THREAD_CPUTIME_ID, &end) == EINVAL);
+  CHECK(errno == ENOTTY);
   return unused;
 }
 
