@@ -3,6 +3,7 @@
 use super::fleet::Host;
 use super::rivals;
 use crate::table::jobs;
+use forkbench_engine::case::keys::WORKLOAD;
 use forkbench_engine::results::ranking::{Cell, is_unfair};
 use serde_json::{Value, json};
 use std::cmp::Reverse;
@@ -63,7 +64,12 @@ fn brief(label: &str) -> String {
 /// If `cells` are too many, evenly spaced ones stand for them.
 pub fn of(host: &Host, cells: &[&Cell]) -> Option<Value> {
     let kept = cells.iter().copied().step_by(cells.len().div_ceil(MOST_COLUMNS).max(1));
-    let groups = jobs::grouped(kept);
+    let mut groups = jobs::grouped(kept);
+    for cells in groups.iter_mut().filter(|it| it[0].rows[0].case.parameters.has(&WORKLOAD)) {
+        cells.sort_by_cached_key(|it| {
+            (it.load.clone(), it.rows[0].case.parameters.get(&WORKLOAD), it.rows[0].case.threads)
+        });
+    }
     let shown: Vec<&Cell> = groups.concat();
     let names = rows(&shown);
     let row = |&name: &&str| {

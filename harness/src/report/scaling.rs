@@ -8,7 +8,7 @@ use forkbench_engine::results::{Case, Estimate};
 use forkbench_engine::units;
 use serde_json::{Value, json};
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// The most sweeps in the overview.
 const MOST_SHOWN: usize = 4;
@@ -37,9 +37,10 @@ fn sweeps<'a>(host: &Host<'a>) -> Vec<Sweep<'a>> {
 }
 
 pub fn of(host: &Host) -> Vec<Value> {
+    let speeds = speeds(host);
     let chart = |Sweep { title, curves }: Sweep| {
         let graphs: BTreeSet<String> = curves.iter().flatten().map(|case| case.place()).collect();
-        let (first, mut chart) = (curves[0][0], draw(host, &curves, SMALL));
+        let (first, mut chart) = (curves[0][0], draw(host, &speeds, &curves, SMALL));
         chart["keys"] = json!({ "family": first.family, "graph": Vec::from_iter(graphs).join("\n"), "load": first.parameters.describe_load() });
         chart["title"] = json!(title);
         chart
@@ -49,25 +50,42 @@ pub fn of(host: &Host) -> Vec<Value> {
 
 /// The longest sweep of each family, with all its curves in one chart.
 pub fn overview(host: &Host) -> Vec<Value> {
-    let mut all = sweeps(host);
+    let (mut all, speeds) = (sweeps(host), speeds(host));
     let family = |it: &Sweep| families::position(&it.curves[0][0].family);
     let length = |it: &Sweep| it.curves.iter().map(Vec::len).max();
     all.sort_by_key(|it| (family(it), Reverse(length(it))));
     all.dedup_by_key(|it| family(it));
     all.sort_by_key(|it| Reverse(length(it)));
     let chart = |Sweep { title, curves }: Sweep| {
-        let mut chart = draw(host, &curves, TINY);
+        let mut chart = draw(host, &speeds, &curves, TINY);
         chart["title"] = json!(title);
         chart
     };
     all.into_iter().take(MOST_SHOWN).map(chart).collect()
 }
 
-fn speed(case: &Case) -> Estimate {
-    case.metrics["throughput"]
+/// By id. Heights follow the paired ratios, since a case's own median moves with the machine's moods.
+fn speeds<'a>(host: &Host<'a>) -> HashMap<&'a str, Estimate> {
+    let mut speeds: HashMap<&str, Estimate> = HashMap::new();
+    for cell in &host.cells {
+        for row in cell.rows.iter().filter(|row| row.case.is_measured()) {
+            let [own, leader] = [row, &cell.rows[0]].map(|it| it.case.metrics["throughput"]);
+            speeds.insert(
+                &row.case.id,
+                own.map(|it| it / own.value * cell.share(row) * leader.value),
+            );
+        }
+    }
+    speeds
 }
 
-fn draw(host: &Host, curves: &[Vec<&Case>], size: (i32, i32)) -> Value {
+fn draw(
+    host: &Host,
+    speeds: &HashMap<&str, Estimate>,
+    curves: &[Vec<&Case>],
+    size: (i32, i32),
+) -> Value {
+    let speed = |case: &Case| speeds[&*case.id];
     let all = || curves.iter().flat_map(|curve| curve.iter().copied());
     let ceiling = |case: &Case| {
         families::of(&case.family)
