@@ -30,9 +30,9 @@ pub fn run(flags: &arguments::Run, catalogue: &Catalogue) -> Result<Found> {
         let goes_further = flags.selection.gives(&BUDGET) || flags.selection.gives(&PRECISION);
         let path = named.take().map_or_else(|| resume::latest(goes_further), Ok)?;
         let mut further = plan.settings.said.clone();
-        // The usual suite's budget is not that of the run being resumed.
-        if !flags.selection.gives(&BUDGET) {
-            further.forget(&BUDGET);
+        // The usual suite's limits are not those of the run being resumed.
+        for limit in [&BUDGET.0, &PRECISION.0].into_iter().filter(|it| !flags.selection.gives(it)) {
+            further.forget(limit);
         }
         let asked = Some(&plan).filter(|_| !flags.selection.is_empty());
         let destination = claimed.insert(Destination::check(&path)?);
