@@ -39,6 +39,7 @@ fn gain<'a>(cell: &Cell<'a>, run: &Run) -> Option<(&'a Case, Estimate)> {
 }
 
 /// The fastest of the rivals that surely beat native.
+#[cfg_attr(not(target_os = "linux"), expect(dead_code))]
 pub fn winner<'a>(cell: &Cell<'a>, run: &Run) -> Option<&'a Case> {
     gain(cell, run).map(|it| it.0)
 }
