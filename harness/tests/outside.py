@@ -174,7 +174,8 @@ class Report(InBrowser):
         choices = {"family": "queue", "graph": "complete:8", "load": "eat 0, think 0, 4 lines of data", "algorithm": "mcs"}
         for key, choice in choices.items():
             page.select_option(f"[name={key}]", choice)
-            self.assertEqual(self.shown(page, f"[data-{key}]", key), {choice})
+            # A sweep lists all its graphs.
+            self.assertEqual({choice in it.split("\n") for it in self.shown(page, f"[data-{key}]", key)}, {True})
             page.select_option(f"[name={key}]", "")
             self.assertGreater(len(self.shown(page, f"[data-{key}]", key)), 1)
 

@@ -80,7 +80,7 @@ pub(super) struct Queue {
 
 impl Queue {
     pub(super) fn lock(address: usize) -> Self {
-        let bucket: &Bucket = &TABLE[address % BUCKETS];
+        let bucket: &Bucket = &TABLE[address % TABLE.len()];
         let (process, mut backoff, mut has_slept) =
             (std::process::id() << 1, Backoff::new(Wait::Adaptive), 0);
         loop {
