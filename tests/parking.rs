@@ -161,6 +161,27 @@ fn fair_unlocks_serve_waiters_in_order_and_a_bump_goes_behind_them() {
 }
 
 #[test]
+fn a_fair_unlock_of_a_readers_writers_lock_leaves_it_with_the_waiter() {
+    within_deadline(|| {
+        let (lock, gate) = (&RwLock::new(()), &Mutex::new(()));
+        macro_rules! handed {
+            ($guard:ident, $take:ident) => {
+                thread::scope(|scope| {
+                    let (_shut, held) = (gate.lock(), lock.$take());
+                    parked(scope, || drop((lock.write(), gate.lock())));
+                    forkbench::$guard::unlock_fair(held);
+                    assert!(lock.try_write().is_none());
+                })
+            };
+        }
+        for _ in 0..5 {
+            handed!(RwLockWriteGuard, write);
+            handed!(RwLockUpgradableReadGuard, upgradable_read);
+        }
+    });
+}
+
+#[test]
 fn each_bump_of_a_readers_writers_lock_lets_a_waiting_writer_in() {
     use forkbench::{RwLockReadGuard, RwLockUpgradableReadGuard, RwLockWriteGuard};
     within_deadline(|| {
