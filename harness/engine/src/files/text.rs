@@ -113,7 +113,7 @@ pub fn check_nesting(text: &str, comment: Option<char>) -> Result<()> {
 }
 
 /// The bytes of the tuple, such as `(0, 1)`, that `text` starts with.
-pub fn tuple_length(text: &str) -> Option<usize> {
+fn tuple_length(text: &str) -> Option<usize> {
     let mut depth: usize = 0;
     let closes = |byte: u8| {
         depth = (depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));

@@ -1,7 +1,8 @@
 //! Forms that we do not read. Each is refused by its name, so that none passes for an edge list.
 
 use super::marked::graphml;
-use super::source::Source;
+use super::source::{Fit, Source};
+use super::table::cells::is_numeric;
 use anyhow::{Result, bail};
 
 enum Remedy {
@@ -16,7 +17,7 @@ use Remedy::*;
 const BY_HAND: Remedy = Other("write a line with two names for each conflict");
 
 fn is_mermaid(lines: &[&str]) -> bool {
-    let words: Vec<&str> = lines[0].trim_end_matches(';').split_whitespace().collect();
+    let words: Vec<&str> = lines[0].trim_end_matches(';').split_whitespace().take(3).collect();
     let has_links =
         lines.iter().any(|line| ["--", "==", "-.", "~~~"].iter().any(|it| line.contains(it)));
     let is_opening = matches!(
@@ -40,45 +41,32 @@ fn is_graph6(lines: &[&str]) -> bool {
 
 /// `# name`, then that one's neighbours a line each, perhaps with weights.
 fn is_lgl(lines: &[&str]) -> bool {
-    let (mut head, mut heads, mut neighbours): (&str, Vec<&str>, Vec<&str>) =
-        ("", Vec::new(), Vec::new());
+    let (mut heads, mut neighbours): (Vec<&str>, Vec<&str>) = (Vec::new(), Vec::new());
     // An edge list may be grouped under comments that name its second column.
     let (mut is_weighted, mut is_grouped) = (false, true);
     for line in lines {
-        match line.split_whitespace().collect::<Vec<&str>>()[..] {
-            ["#", name] => {
-                heads.push(name);
-                head = name;
-            }
-            [name] if !heads.is_empty() && !name.contains([',', ';', '|', '#']) => {
-                neighbours.push(name)
-            }
-            [name, weight]
-                if !heads.is_empty() && name != head && weight.parse::<f64>().is_ok() =>
-            {
+        match (&Vec::from_iter(line.split_whitespace().take(3))[..], heads.last()) {
+            (["#", name], _) => heads.push(name),
+            ([name], Some(_)) if !name.contains([',', ';', '|', '#']) => neighbours.push(name),
+            ([name, weight], Some(head)) if name != head && weight.parse::<f64>().is_ok() => {
                 neighbours.push(name);
-                is_weighted = true;
-                is_grouped &= weight == head;
+                (is_weighted, is_grouped) = (true, is_grouped && weight == head);
             }
             _ => return false,
         }
     }
-    heads.len() > 1
-        && (!is_weighted || !is_grouped && heads.iter().any(|it| neighbours.contains(it)))
+    let is_linked = heads.iter().any(|it| neighbours.contains(it));
+    heads.len() > 1 && (!is_weighted || !is_grouped && is_linked)
 }
 
 /// Numbered nodes, a lone `#`, then edges between those numbers.
 fn is_tgf(lines: &[&str]) -> bool {
-    let counts = |(number, line): (usize, &&str)| {
-        line.split_whitespace().next() == Some(&number.to_string())
+    let nodes = &lines[..lines.iter().position(|it| *it == "#").unwrap_or(0)];
+    let is_node = |(number, line): (usize, &&str)| {
+        let mut words = line.split_whitespace();
+        words.next() == Some(&number.to_string()) && words.next().is_some_and(|it| !is_numeric(it))
     };
-    let Some(rule) = lines.iter().position(|it| *it == "#").filter(|&it| it > 1) else {
-        return false;
-    };
-    let is_labelled =
-        |line: &&str| line.split_whitespace().nth(1).is_some_and(|it| it.parse::<f64>().is_err());
-    [0, 1].into_iter().any(|first: usize| (first..).zip(&lines[..rule]).all(counts))
-        && lines[..rule].iter().all(is_labelled)
+    nodes.len() > 1 && [0, 1].into_iter().any(|first: usize| (first..).zip(nodes).all(is_node))
 }
 
 fn is_yaml(lines: &[&str]) -> bool {
@@ -92,7 +80,7 @@ fn identify(source: &Source) -> Option<(&'static str, Remedy)> {
     let opening: String = lines[0].chars().take(40).flat_map(char::to_lowercase).collect();
     let opens = |marks: &[&str]| marks.iter().any(|it| opening.starts_with(it));
     let named = |extensions: &[&str]| extensions.contains(&source.extension);
-    let is_xml = opens(&["<"]) && !named(&["csv"]) && !graphml::recognise(source.text);
+    let is_xml = opens(&["<"]) && !named(&["csv"]) && graphml::recognise(source) == Fit::No;
     Some(match () {
         _ if is_xml && source.text.contains("<gexf") => ("GEXF", NetworkX("read_gexf")),
         _ if is_xml => ("XML, but not GraphML", Other("export it as GraphML or as an edge list")),
@@ -126,16 +114,12 @@ fn identify(source: &Source) -> Option<(&'static str, Remedy)> {
 
 pub fn refuse(source: &Source) -> Result<()> {
     let Some((name, remedy)) = identify(source) else { return Ok(()) };
+    let how = match remedy {
+        NetworkX(it) => format!("NetworkX: nx.write_graphml(nx.{it}(FILE), \"out.graphml\")"),
+        Igraph(it) => format!("igraph: ig.Graph.{it}(FILE).write_gml(\"out.gml\")"),
+        Other(how) => bail!("it is {name}, which forkbench does not read; to convert it, {how}"),
+    };
     let first =
         if source.is_recoded { "save it as UTF-8 with no byte-order mark, and " } else { "" };
-    let remedy = match remedy {
-        NetworkX(reader) => format!(
-            "{first}convert it with NetworkX: nx.write_graphml(nx.{reader}(FILE), \"out.graphml\")"
-        ),
-        Igraph(reader) => {
-            format!("{first}convert it with igraph: ig.Graph.{reader}(FILE).write_gml(\"out.gml\")")
-        }
-        Other(advice) => format!("to convert it, {advice}"),
-    };
-    bail!("it is {name}, which forkbench does not read; {remedy}")
+    bail!("it is {name}, which forkbench does not read; {first}convert it with {how}")
 }

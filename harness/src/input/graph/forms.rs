@@ -4,74 +4,54 @@ use super::bare::{adjacency, edge_list, matrix, metis, multi_line, uses};
 use super::builder::{Builder, Reading};
 use super::foreign;
 use super::marked::{dimacs, dot, gml, graphml, matrix_market, node_link};
+use super::notes::at;
 use super::source::{Fit, Hint, Source};
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
 pub struct Form {
     /// For `--graph-format`.
     pub name: &'static str,
-    pub title: &'static str,
+    title: &'static str,
     /// Only those that are specific to it.
     extensions: &'static [&'static str],
-    /// How a line of comment begins. A form that is read as a table has `None`, since that counts its own.
-    comments: Option<&'static [&'static str]>,
     recognise: fn(&Source) -> Fit,
     read: fn(&Source, Hint, &mut Builder) -> Result<()>,
 }
 
 macro_rules! form {
-    ($module:ident, $name:literal, $title:literal, $extensions:expr, $comments:expr) => {
+    ($module:ident, $name:literal, $title:literal, $extensions:expr) => {
         Form {
             name: $name,
             title: $title,
             extensions: &$extensions,
-            comments: $comments,
             recognise: $module::recognise,
             read: $module::read,
-        }
-    };
-    (marked $module:ident, $name:literal, $title:literal, $extensions:expr, $comments:expr) => {
-        Form {
-            name: $name,
-            title: $title,
-            extensions: &$extensions,
-            comments: Some(&$comments),
-            recognise: |source| Fit::Sure.when($module::recognise(source.text)),
-            read: |source, _, builder| $module::read(source.text, builder),
         }
     };
 }
 
 /// Of two that are sure, the earlier wins. The edge list is last, since it looks at anything.
 pub static FORMS: [Form; 12] = [
-    form!(marked dot, "dot", "DOT", ["dot", "gv"], ["#", "//"]),
-    form!(marked dimacs, "dimacs", "DIMACS", [], ["c", "C", "#", "%"]),
-    form!(marked matrix_market, "mtx", "Matrix Market", ["mtx"], ["%"]),
-    form!(marked gml, "gml", "GML", ["gml"], ["#"]),
-    form!(marked graphml, "graphml", "GraphML", ["graphml"], ["<!--"]),
-    form!(marked node_link, "json", "node-link JSON", ["json"], []),
-    form!(matrix, "matrix", "an adjacency matrix", [], None),
-    form!(metis, "metis", "METIS", ["graph", "metis", "chaco"], Some(&["%", "#"])),
-    form!(multi_line, "multiline", "a multi-line adjacency list", [], None),
-    form!(adjacency, "adjacency", "an adjacency list", ["adjlist", "adj"], None),
-    form!(uses, "uses", "jobs and what they use", [], None),
-    form!(edge_list, "edges", "an edge list", ["edgelist", "edges", "el", "ncol"], None),
+    form!(dot, "dot", "DOT", ["dot", "gv"]),
+    form!(dimacs, "dimacs", "DIMACS", []),
+    form!(matrix_market, "mtx", "Matrix Market", ["mtx"]),
+    form!(gml, "gml", "GML", ["gml"]),
+    form!(graphml, "graphml", "GraphML", ["graphml"]),
+    form!(node_link, "json", "node-link JSON", ["json"]),
+    form!(matrix, "matrix", "an adjacency matrix", []),
+    form!(metis, "metis", "METIS", ["graph", "metis", "chaco"]),
+    form!(multi_line, "multiline", "a multi-line adjacency list", []),
+    form!(adjacency, "adjacency", "an adjacency list", ["adjlist", "adj"]),
+    form!(uses, "uses", "jobs and what they use", []),
+    form!(edge_list, "edges", "an edge list", ["edgelist", "edges", "el", "ncol"]),
 ];
 
 /// The graph that all of `source` gives in one form. `told` names the form, if the user did.
 pub fn read(source: &Source, told: Option<&str>, most: usize) -> Result<Reading> {
     let attempt = |form: &Form, hint: Hint| {
         let mut builder = Builder::new(most);
-        match form.comments {
-            None => builder.skipped = source.table()?.skipped.clone(),
-            Some(_) => builder.is_exact = true,
-        }
-        (form.read)(source, hint, &mut builder)?;
-        for (line, text) in form.comments.iter().flat_map(|_| (1..).zip(source.text.lines())) {
-            let is_comment =
-                form.comments.into_iter().flatten().any(|it| text.trim_start().starts_with(it));
-            builder.skipped.add(if is_comment { "comment" } else { "" }, line);
-        }
+        (form.read)(source, hint, &mut builder)
+            .map_err(|it| anyhow!(at(builder.notes.line, it)))?;
         builder.finish(form.title)
     };
     let told = told.or(edge_list::konect(source).map(|_| "edges"));
@@ -94,7 +74,7 @@ pub fn read(source: &Source, told: Option<&str>, most: usize) -> Result<Reading>
             [other, _] if form.name == edges.name => attempt(other, Hint::Content),
             [_] if form.name != edges.name => {
                 let plain = attempt(edges, Hint::Content).ok();
-                plain.filter(Reading::is_plain).ok_or(error)
+                plain.filter(|it| it.notes.warnings.is_empty()).ok_or(error)
             }
             _ => Err(error),
         });
@@ -113,5 +93,5 @@ pub fn read(source: &Source, told: Option<&str>, most: usize) -> Result<Reading>
         let offers: Vec<String> = readings.iter().rev().map(offer).collect();
         bail!("it is ambiguous: {}; give the one that you mean", offers.join(", and "));
     }
-    readings.pop().map(|it| it.1).ok_or_else(|| anyhow!("it fits no form"))
+    readings.pop().map(|it| it.1).context("it fits no form")
 }

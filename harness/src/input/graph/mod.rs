@@ -1,4 +1,8 @@
 //! Graph files. The form is told from the content, so standard input works as a file does.
+//!
+//! `forms` chooses a reader: one in `marked` if the text says what it is, and otherwise one in
+//! `bare`, which sees it as the rows of a `table`. A reader gives names and forks to a `builder`,
+//! and every other line to its `notes`.
 
 mod bare;
 mod builder;
@@ -6,6 +10,8 @@ mod foreign;
 mod forms;
 mod marked;
 pub mod names;
+mod notes;
+mod scanner;
 mod source;
 mod table;
 #[cfg(test)]
@@ -60,7 +66,7 @@ pub fn read(path: &Path, form: Option<&str>, most: usize) -> Result<NamedGraph> 
     let mut source = source::Source::new(&text.content, &extension);
     source.is_recoded = text.is_recoded;
     let reading = forms::read(&source, form, most).with_context(|| text.name.clone())?;
-    reading.warnings.iter().for_each(|warning| console::warn(&format!("{}: {warning}", text.name)));
+    reading.notes.warnings.iter().for_each(|it| console::warn(&format!("{}: {it}", text.name)));
     console::tell(&format!("Read {} from {}. {}", reading.counts(), text.name, reading.account()));
     let stem = unpacked.file_stem().unwrap_or_default().to_string_lossy();
     Ok(NamedGraph {

@@ -25,7 +25,7 @@ impl<'a> Source<'a> {
 }
 
 /// What a recogniser makes of a file.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fit {
     No,
     /// It fits, but another form might too.
@@ -37,6 +37,10 @@ pub enum Fit {
 impl Fit {
     pub fn when(self, holds: bool) -> Self {
         if holds { self } else { Self::No }
+    }
+
+    pub fn sure_if(holds: bool) -> Self {
+        if holds { Self::Sure } else { Self::Maybe }
     }
 }
 

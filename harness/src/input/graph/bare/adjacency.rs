@@ -1,58 +1,63 @@
 //! Adjacency lists: a name, then its neighbours.
 
-use super::layout::{Layout, Stranger};
-use super::neighbours::{heads, is_numbered};
-use super::{Builder, Fit, Hint, Source, edge_list, headings, multi_line};
-use anyhow::{Result, ensure};
+use super::layout::Layout;
+use super::top::Top;
+use super::{Builder, Fit, Hint, Row, Source, as_whole, at, edge_list, headings, multi_line};
+use anyhow::{Result, bail, ensure};
 use std::collections::{HashMap, HashSet};
 
+const ADVICE: &str = "quote names that hold spaces, or give --graph-format adjacency";
+
+/// The heads, if each has one row, and no row names anyone twice.
+pub fn heads<'a>(layout: &Layout<'a>) -> Option<HashSet<&'a str>> {
+    let mut heads: HashSet<&str> = HashSet::new();
+    let is_sound = |row: &'a Row| {
+        let (head, mut seen) = (row.cell(layout.first), HashSet::<&str>::new());
+        let is_new = !row.has_attributes && !head.is_empty() && heads.insert(head);
+        is_new && row.filled(layout.first).all(|it| seen.insert(it))
+    };
+    layout.rows().into_iter().all(is_sound).then_some(heads)
+}
+
+pub fn is_numbered(layout: &Layout) -> bool {
+    layout.rows().iter().flat_map(|it| it.filled(layout.first)).all(|it| as_whole(it).is_some())
+}
+
 /// Whether some word with no row of its own always follows the same one, as `York` does `New`.
-fn has_split_names(layout: &Layout, heads: &HashSet<&str>) -> bool {
+fn has_split_names(rows: &[&Row], heads: &HashSet<&str>) -> bool {
     let mut leaders: HashMap<&str, Vec<&str>> = HashMap::new();
-    for row in layout.rows() {
-        let pairs = row.filled(layout.first).zip(row.filled(layout.first).skip(1));
-        pairs
-            .filter(|it| !heads.contains(it.1))
-            .for_each(|(before, word)| leaders.entry(word).or_default().push(before));
+    let pairs = rows.iter().flat_map(|row| row.filled(0).zip(row.filled(0).skip(1)));
+    for (before, word) in pairs.filter(|it| !heads.contains(it.1)) {
+        leaders.entry(word).or_default().push(before);
     }
     leaders.values().any(|all| all.len() > 1 && all.iter().all(|it| *it == all[0]))
 }
 
 pub fn recognise(source: &Source) -> Fit {
     let Ok(table) = source.table() else { return Fit::No };
-    if table.is_listed {
+    if table.is_listed() || table.is_stamped {
         return Fit::Sure;
     }
-    let layout = Layout::of(table, Stranger::Header);
-    let first = layout.first;
+    let layout = Layout::of(table, Top::LikelyHeader);
+    let (first, rows) = (layout.first, layout.rows());
     let is_weighted = layout.ends.is_some() || headings::is_weight(layout.heading(first + 2));
-    let Some(wide) = layout.rows().find(|it| it.width() > first + 2 && !is_weighted) else {
+    let wide = rows.iter().find(|it| it.width > first + 2 && !is_weighted);
+    let Some((wide, heads)) = wide.and_then(|it| Some((it, heads(&layout)?))) else {
         return Fit::No;
     };
-    let Some(heads) = heads(&layout) else { return Fit::No };
-    let links =
-        || layout.rows().flat_map(|row| row.filled(first + 1).map(|it| (row.cell(first), it)));
-    let is_complete = links().all(|it| heads.contains(it.1));
+    let links = rows.iter().flat_map(|row| row.filled(first + 1).map(|it| (row.cell(first), it)));
+    let strays = links.clone().filter(|it| !heads.contains(it.1)).count();
     let is_symmetric = || {
-        let all: HashSet<(&str, &str)> = links().collect();
+        let all: HashSet<(&str, &str)> = links.clone().collect();
         all.iter().all(|&(a, b)| all.contains(&(b, a)))
     };
-    if is_complete && (table.is_stamped || wide.width() > first + 3 && is_symmetric()) {
-        return Fit::Sure;
+    if strays == 0 {
+        return Fit::sure_if(wide.width > first + 3 && is_symmetric());
     }
-    let is_ragged = layout.rows().any(|it| it.width() > first + 1 && it.width() != wide.width());
-    let is_mostly_complete =
-        || 2 * links().filter(|it| heads.contains(it.1)).count() > links().count();
-    let is_likely = || match is_numbered(&layout) {
-        true => is_ragged,
-        false => {
-            !table.is_spaced
-                && is_ragged
-                && is_mostly_complete()
-                && !has_split_names(&layout, &heads)
-        }
-    };
-    Fit::Maybe.when(is_complete || is_likely())
+    let is_ragged = rows.iter().any(|it| it.width > first + 1 && it.width != wide.width);
+    let has_few = !table.is_spaced() && 2 * strays < links.count();
+    Fit::Maybe
+        .when(is_ragged && (is_numbered(&layout) || has_few && !has_split_names(&rows, &heads)))
 }
 
 pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
@@ -60,42 +65,33 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
         return multi_line::read(source, hint, builder);
     }
     let table = source.table()?;
-    let layout = Layout::of(table, Stranger::Header);
-    let first = layout.first;
-    if !table.is_listed
-        && !table.is_stamped
-        && layout.rows().all(|it| it.width() <= first + 2 && !it.has_attributes)
-    {
+    let layout = Layout::of(table, Top::LikelyHeader);
+    let (first, rows, is_told) = (layout.first, layout.rows(), hint == Hint::Flag);
+    let is_pair = |row: &&Row| row.width <= first + 2 && !row.has_attributes;
+    if !table.is_listed() && !table.is_stamped && rows.iter().all(is_pair) {
         return edge_list::read(source, Hint::Flag, builder);
     }
-    layout.account(builder)?;
+    layout.account(&mut builder.notes)?;
+    builder.is_exact = false;
     let mut heads: HashSet<String> = HashSet::new();
     layout.each(builder, |row, builder| {
-        let (line, head) = (row.line, row.cell(first));
-        let is_plain = !row.has_attributes
-            && !row.is_chain
-            && !head.is_empty()
-            && !row.cells().any(|it| it.contains('\n'));
+        let head = row.cell(first);
+        if row.has_attributes || head.is_empty() || row.cells().any(|it| it.contains('\n')) {
+            bail!("`{}` is not a name and its neighbours; is the file whole?", row.shown());
+        }
+        let is_new = heads.insert(head.to_owned()) || is_told || table.is_listed();
         ensure!(
-            is_plain,
-            "line {line}: `{}` is not a name and its neighbours; is the file whole?",
+            is_new,
+            "a second row starts as `{}` does, which is ambiguous; {ADVICE} or edges",
             row.shown()
         );
-        ensure!(
-            heads.insert(head.to_owned()) || hint == Hint::Flag || table.is_listed,
-            "line {line}: a second row starts as `{}` does, which is ambiguous; quote names that hold spaces, or give --graph-format adjacency or edges",
-            row.shown()
-        );
-        builder.fan(head, row.filled(first + 1), line)
+        builder.fan(head, row.filled(first + 1))
     })?;
     // NetworkX gives everyone a row.
-    let stray = layout.rows().find(|row| {
-        table.is_stamped && hint != Hint::Flag && row.filled(first).any(|it| !heads.contains(it))
-    });
-    ensure!(
-        stray.is_none(),
-        "line {}: a neighbour has no row, so the file is cut short or is ambiguous; quote names that hold spaces, or give --graph-format adjacency",
-        stray.map_or(0, |it| it.line)
-    );
+    let has_stray = |row: &&&Row| row.filled(first).any(|it| !heads.contains(it));
+    if let Some(row) = rows.iter().find(|it| table.is_stamped && !is_told && has_stray(it)) {
+        let doubt = "a neighbour has no row, so the file is cut short or is ambiguous";
+        bail!("{}; {ADVICE}", at(row.line, doubt));
+    }
     Ok(())
 }

@@ -1,109 +1,130 @@
 //! The cells of an edge list beyond its two names: weights and labels, or signs of another form.
 
 use super::layout::Layout;
-use super::lists::means_nothing;
-use super::{Builder, Hint, Row, Table, as_whole, headings, is_numeric, neighbours};
-use anyhow::{Result, bail};
+use super::top::{counts, has_numbers};
+use super::{Hint, Notes, Row, adjacency, as_whole, at, headings, is_numeric, means_nothing};
+use anyhow::{Result, bail, ensure};
 use std::collections::HashSet;
+
+const AS_ADJACENCY: &str = "give --graph-format adjacency if each row lists neighbours";
+const MORE_NAMES: &str = "more than two columns hold names; head two of them `source` and `target`, or give --graph-format adjacency";
+const LABELS_LAST: &str =
+    "it looks like an adjacency matrix with its labels in the last column; move them to the first";
+const RAGGED: &str =
+    "the rows differ in length, as in an adjacency list; give --graph-format adjacency or edges";
+const INDEXED: &str = "the first column may be an index; if so, put the header `,source,target` above it, and if not, give --graph-format edges";
 
 pub fn is_text(cell: &str) -> bool {
     !is_numeric(cell) && !means_nothing(cell) && cell.parse::<f64>().is_err()
 }
 
-/// Refuses extra cells that would make the two names the wrong ones, and notes the rest.
-pub fn check(
-    table: &Table,
-    layout: &Layout,
-    (from, to): (usize, usize),
-    hint: Hint,
-    builder: &mut Builder,
-) -> Result<()> {
-    let rows = || layout.rows().filter(move |it| it.width() > to);
-    if rows().any(|it| it.has_attributes) {
-        builder.leave_out("the attributes");
-    }
-    let others = (layout.first..layout.headed().min(256)).filter(|it| ![from, to].contains(it));
-    others.take(8).for_each(|it| {
-        builder.leave_out(&format!(
-            "the column `{}`",
-            forkbench_engine::words::excerpt(layout.heading(it))
-        ))
-    });
-    let Some(wide) = rows().find(|it| it.width() > to + 1) else { return Ok(()) };
-    let names: HashSet<&str> = layout.rows().flat_map(|it| [it.cell(from), it.cell(to)]).collect();
-    let is_told = hint == Hint::Flag;
+/// The rows that have both names, and what those are.
+struct Pairs<'a> {
+    layout: &'a Layout<'a>,
+    rows: Vec<&'a Row>,
+    ends: [usize; 2],
+    names: HashSet<&'a str>,
+    is_ragged: bool,
+    is_told: bool,
+}
 
-    let headed = || {
-        rows()
-            .flat_map(|it| it.cells().take(layout.headed()).skip(to + 1))
-            .filter(|it| !it.is_empty() && is_text(it))
-    };
-    if layout.ends.is_none()
-        && !is_told
-        && 2 * headed().filter(|it| names.contains(it)).count() > headed().count()
-    {
-        bail!(
-            "line {}: more than two columns hold names; head two of them `source` and `target`, or give --graph-format adjacency",
-            wide.line
+impl Pairs<'_> {
+    /// Columns with a heading could hold names too, or be a matrix whose labels come last.
+    fn check_headed(&self, header: &Row) -> Result<()> {
+        let Self { layout, rows, ends: [_, to], .. } = self;
+        let cells = rows.iter().flat_map(|it| it.cells().take(layout.headed()).skip(to + 1));
+        let words = cells.filter(|it| !it.is_empty() && is_text(it));
+        let known = words.clone().filter(|it| self.names.contains(it)).count();
+        ensure!(layout.ends.is_some() || 2 * known <= words.count(), at(header.line, MORE_NAMES));
+        let labels: HashSet<&str> = header.filled(0).collect();
+        let ends_in_label =
+            |it: &&Row| it.width > header.width && labels.contains(it.cell(it.width - 1));
+        let is_matrix = header.width.min(rows.len()) > 2 && rows.iter().all(ends_in_label);
+        ensure!(!is_matrix, at(header.line, LABELS_LAST));
+        Ok(())
+    }
+
+    /// Words with no heading, from column `start` on, may be labels, neighbours or parts of names.
+    /// Returns whether there are any.
+    fn check_words(&self, start: usize, notes: &mut Notes) -> Result<bool> {
+        let Self { layout, rows, ends, .. } = self;
+        let is_spaced = layout.table.is_spaced();
+        let is_numbered = |row: &Row| ends.iter().all(|&it| as_whole(row.cell(it)).is_some());
+        let has_words = |row: &Row| row.filled(start).any(is_text) && !is_numbered(row);
+        let is_split = |row: &Row| is_spaced && row.has_attributes && row.width > start;
+        let Some(row) = rows.iter().find(|it| has_words(it) || is_split(it)) else {
+            return Ok(false);
+        };
+        let distinct: HashSet<[&str; 2]> =
+            rows.iter().map(|row| ends.map(|it| row.cell(it))).collect();
+        let are_parts = row.has_attributes
+            || layout.header.is_none() && 4 * distinct.len() < 3 * rows.len()
+            || is_spaced
+                && (self.is_ragged || !rows.iter().all(|it| has_words(it) || is_numbered(it)));
+        let has_name = |row: &&Row| {
+            let is_wide = is_spaced && row.width > start + 1;
+            row.filled(start).any(|it| self.names.contains(it) && (is_wide || is_text(it)))
+        };
+        let are_neighbours = rows.iter().any(has_name)
+            || self.is_ragged && layout.header.is_none() && adjacency::heads(layout).is_some();
+        let sign = if is_spaced { "spaces" } else { "the separator" };
+        let advice = format!("quote names that hold {sign}, or {AS_ADJACENCY}");
+        let refusal = row.remark(&format!("has more than two names, which is ambiguous; {advice}"));
+        ensure!(!are_parts, refusal);
+        ensure!(
+            self.is_told || !are_neighbours,
+            "{refusal}, or --graph-format edges if the rest are labels"
         );
+        notes.warn(row.remark(&format!("is read as only two names; {advice}")));
+        Ok(true)
     }
 
-    let start = layout.headed().max(to + 1);
-    let has_numbers = |row: &Row| [from, to].iter().all(|&it| as_whole(row.cell(it)).is_some());
-    let is_ragged = rows().any(|it| it.width() != wide.width());
-    let has_text = |row: &&Row| row.filled(start).any(is_text) && !has_numbers(row);
-    let wordy = rows().find(|it| {
-        has_text(it) || it.is_chain || table.is_spaced && it.has_attributes && it.width() > start
-    });
-    if let Some(row) = wordy {
-        let pairs: HashSet<(&str, &str)> = rows().map(|it| (it.cell(from), it.cell(to))).collect();
-        let is_plainly_split = row.is_chain
-            || row.has_attributes
-            || layout.header.is_none() && 4 * pairs.len() < 3 * rows().count()
-            || table.is_spaced && (is_ragged || !rows().all(|it| has_text(&it) || has_numbers(it)));
-        let has_names = rows().any(|row| {
-            row.filled(start).any(|it| {
-                names.contains(it) && (is_text(it) || table.is_spaced && row.width() > start + 1)
-            })
-        });
-        let sign = if table.is_spaced { "spaces" } else { "the separator" };
-        if is_plainly_split || (has_names || is_ragged && layout.header.is_none()) && !is_told {
-            bail!(
-                "line {}: `{}` has more than two names, which is ambiguous; quote names that hold {sign}, or give --graph-format adjacency if each row lists neighbours{}",
-                row.line,
-                row.shown(),
-                if is_plainly_split {
-                    ""
-                } else {
-                    ", or --graph-format edges if the rest are labels"
-                }
-            );
+    /// Numbers with no heading may be weights or neighbours, or the first column may be an index.
+    fn check_numbers(&self, wide: &Row, hint: Hint, notes: &mut Notes) -> Result<()> {
+        let Self { layout, rows, ends: [_, to], .. } = self;
+        let has_name = |row: &&&Row| {
+            row.width > to + 2 && row.filled(to + 1).any(|it| self.names.contains(it))
+        };
+        let is_like_lists = self.is_ragged && layout.header.is_none();
+        if let Some(row) = rows.iter().find(has_name).filter(|_| is_like_lists) {
+            bail!(at(row.line, RAGGED));
         }
-        builder.warn(row.line, &format!(
-            "only two cells of `{}` are read as names; quote names that hold {sign}, or give --graph-format adjacency if each row lists neighbours",
-            row.shown()
-        ));
+        if hint == Hint::Content {
+            let all = &layout.table.rows;
+            let is_indexed = all.len() > 2
+                && counts(all, 0)
+                && all.iter().all(|it| it.width > 2 && has_numbers(it))
+                && all.iter().any(|it| it.cell(0) == it.cell(1));
+            ensure!(!is_indexed, at(wide.line, INDEXED));
+            if adjacency::heads(layout).is_some() && adjacency::is_numbered(layout) {
+                let doubt = "the numbers after two names are taken for weights";
+                notes.warn(at(wide.line, format!("{doubt}; {AS_ADJACENCY}")));
+            }
+        }
+        Ok(())
     }
-    if rows().any(|it| it.width() > start) {
-        builder.leave_out("what follows the two names");
+}
+
+/// Refuses extra cells that would make the two names the wrong ones, and notes the rest.
+pub fn check(layout: &Layout, ends: [usize; 2], hint: Hint, notes: &mut Notes) -> Result<()> {
+    let (mut rows, after) = (layout.rows(), ends[1] + 1);
+    let names: HashSet<&str> = rows.iter().flat_map(|row| ends.map(|it| row.cell(it))).collect();
+    rows.retain(|it| it.width >= after);
+    if rows.iter().any(|it| it.has_attributes) {
+        notes.leave_out("the attributes");
     }
-    if wordy.is_some()
-        || is_told
-        || layout.ends.is_some()
-        || headings::is_weight(layout.heading(to + 1))
-    {
-        return Ok(());
+    layout.leave_out_columns(&ends, notes);
+    let Some(&wide) = rows.iter().find(|it| it.width > after) else { return Ok(()) };
+    let start = layout.headed().max(after);
+    if rows.iter().any(|it| it.width > start) {
+        notes.leave_out("what follows the two names");
     }
-    let holds_name =
-        |row: &&Row| row.width() > to + 2 && row.filled(to + 1).any(|it| names.contains(it));
-    if let Some(row) = rows().find(holds_name).filter(|_| is_ragged && layout.header.is_none()) {
-        bail!(
-            "line {}: the rows differ in length, as in an adjacency list; give --graph-format adjacency or edges",
-            row.line
-        );
-    }
-    if hint == Hint::Content && neighbours::could_be(layout) {
-        builder.warn(wide.line, "the numbers after two names are taken for weights; if they are neighbours, give --graph-format adjacency");
+    let (is_ragged, is_told) = (rows.iter().any(|it| it.width != wide.width), hint == Hint::Flag);
+    let pairs = Pairs { layout, rows, ends, names, is_ragged, is_told };
+    layout.header.filter(|_| !is_told).map_or(Ok(()), |it| pairs.check_headed(it))?;
+    let is_settled = is_told || layout.ends.is_some() || headings::is_weight(layout.heading(after));
+    if !pairs.check_words(start, notes)? && !is_settled {
+        pairs.check_numbers(wide, hint, notes)?;
     }
     Ok(())
 }

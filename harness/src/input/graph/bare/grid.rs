@@ -1,38 +1,30 @@
 //! A block of marks, and the ways in which labels can stand around it.
 
-use super::layout::counts;
-use super::{Builder, Row, Table, headings, identity, is_numeric, table};
-use anyhow::{Result, ensure};
+use super::top::{MOST_TITLES, counts};
+use super::{Builder, Row, Table, at, headings, identity, is_among, is_numeric, margin};
+use anyhow::{Result, bail, ensure};
+use forkbench_engine::words::excerpt;
 use std::collections::HashSet;
 
 /// A grid is told from a square of this side at most.
 pub const MOST_SEEN: usize = 400;
-const TICKS: [&str; 5] = ["✓", "✔", "✔️", "✅", "☑"];
+const TOTALS: &str =
+    "it seems to end in a row or a column of totals; delete that, or rename it if it is data";
+const TICKS: &str = "✓ ✔ ✔️ ✅ ☑";
 /// They mean yes, unless they stand beside ticks.
-const CROSSES: [&str; 7] = ["x", "×", "✗", "✘", "✕", "❌", "☒"];
-const YES: [&str; 12] = ["true", "t", "yes", "y", "ja", "wahr", "vrai", "oui", "*", "•", "●", "+"];
-const NO: [&str; 19] = [
-    "", "false", "f", "no", "n", "nein", "falsch", "faux", "non", "-", "–", "—", ".", "·", "\\",
-    "na", "n/a", "nan", "☐",
-];
-
-fn is_among(list: &[&str], cell: &str) -> bool {
-    list.iter().any(|it| it.eq_ignore_ascii_case(cell))
-}
-
-fn number(cell: &str) -> Option<f64> {
-    if let [digit @ b'0'..=b'9'] = cell.as_bytes() {
-        return Some((digit - b'0').into());
-    }
-    let value =
-        if cell.contains(',') { cell.replace(',', ".").parse() } else { cell.parse::<f64>() };
-    value.ok().filter(|it| it.is_finite())
-}
+const CROSSES: &str = "x × ✗ ✘ ✕ ❌ ☒";
+const YES: &str = "true t yes y ja wahr vrai oui * • ● +";
+const NO: &str = "false f no n nein falsch faux non - – — . · \\ na n/a nan ☐";
 
 /// What a cell stands for, where nought is no conflict.
 pub fn mark(cell: &str) -> Option<f64> {
-    let is_yes = || [&YES[..], &TICKS, &CROSSES].iter().any(|list| is_among(list, cell));
-    number(cell).or_else(|| is_among(&NO, cell).then_some(0.0)).or_else(|| is_yes().then_some(1.0))
+    let number = || cell.replace(',', ".").parse::<f64>().ok().filter(|it| it.is_finite());
+    let is_yes = || [YES, TICKS, CROSSES].iter().any(|list| is_among(list, cell));
+    match cell.as_bytes() {
+        [] => Some(0.0),
+        [digit @ b'0'..=b'9'] => Some((digit - b'0').into()),
+        _ => number().or_else(|| is_among(NO, cell).then_some(0.0).or(is_yes().then_some(1.0))),
+    }
 }
 
 pub fn is_bit(cell: &str) -> bool {
@@ -40,7 +32,7 @@ pub fn is_bit(cell: &str) -> bool {
 }
 
 pub struct Grid<'a> {
-    pub titles: &'a [Row],
+    pub table: &'a Table<'a>,
     /// The row of labels, and the column in which they start.
     pub header: Option<(&'a Row, usize)>,
     pub body: &'a [Row],
@@ -54,32 +46,29 @@ impl<'a> Grid<'a> {
     /// Every way to see the table as one, the most labelled first.
     pub fn candidates(table: &'a Table) -> Vec<Self> {
         let is_title = |row: &&Row| {
-            (row.filled(0).count() == 1 || table.is_spaced)
-                && !row.filled(0).any(|it| mark(it).is_some() && !is_numeric(it))
-                && !row.filled(0).all(is_numeric)
-                && row.filled(0).filter(|it| is_numeric(it)).count() < 2
+            let (cells, numbers) =
+                (row.filled(0).count(), row.filled(0).filter(|it| is_numeric(it)).count());
+            (cells == 1 || table.is_spaced() || row.cell(0).ends_with(':'))
+                && numbers < cells.min(2)
+                && row.filled(0).all(|it| is_numeric(it) || mark(it).is_none())
         };
         let mut all: Vec<Self> = Vec::new();
-        for skipped in 0..=table.rows.iter().take(10).take_while(is_title).count() {
-            let (titles, whole @ [top, rest @ ..]) = table.rows.split_at(skipped) else { break };
-            let grid = |header: Option<(&'a Row, usize)>, first: usize, has_heads: bool| Self {
-                titles,
-                header,
-                body: if header.is_some() { rest } else { whole },
-                first,
-                has_heads,
-            };
-            let (left, margin) = (table::margin(rest), table::margin(whole));
-            let spare = whole.iter().map(Row::width).max().unwrap_or(0).saturating_sub(whole.len());
-            all.extend([
-                grid(Some((top, left + 1)), left + 1, true),
-                grid(Some((top, left)), left + 1, true),
-                grid(Some((top, margin)), margin, false),
-                grid(None, margin + 1, true),
-                grid(None, margin.min(spare), false),
-            ]);
+        for titles in 0..=table.rows.iter().take(MOST_TITLES).take_while(is_title).count() {
+            let whole @ [top, rest @ ..] = &table.rows[titles..] else { break };
+            let (left, margin) = (margin(rest), margin(whole));
+            let spare =
+                whole.iter().map(|it| it.width).fold(0, usize::max).saturating_sub(whole.len());
+            let grid =
+                |(header, body, first, has_heads)| Self { table, header, body, first, has_heads };
+            let shapes = [
+                (Some((top, left + 1)), rest, left + 1, true),
+                (Some((top, left)), rest, left + 1, true),
+                (Some((top, margin)), rest, margin, false),
+                (None, whole, margin + 1, true),
+                (None, whole, margin.min(spare), false),
+            ];
+            all.extend(shapes.map(grid).into_iter().filter(|it| !it.body.is_empty()));
         }
-        all.retain(|it| !it.body.is_empty() && it.labels().all(|label| !label.is_empty()));
         all
     }
 
@@ -89,6 +78,10 @@ impl<'a> Grid<'a> {
 
     pub fn head(&self, row: &'a Row) -> &'a str {
         row.cell(self.first.saturating_sub(1))
+    }
+
+    pub fn heads(&self) -> impl Iterator<Item = &'a str> + Clone {
+        self.body.iter().map(|it| self.head(it))
     }
 
     /// What stands above the heads, if the header reaches there.
@@ -103,13 +96,13 @@ impl<'a> Grid<'a> {
     }
 
     pub fn columns(&self) -> usize {
-        self.header.map_or(self.body.len(), |(row, start)| row.width().saturating_sub(start))
+        self.header.map_or(self.body.len(), |(row, start)| row.width.saturating_sub(start))
     }
 
     /// How many heads are labels too.
     pub fn shared(&self) -> usize {
         let labels: HashSet<_> = self.labels().map(identity).collect();
-        self.body.iter().filter(|it| labels.contains(&identity(self.head(it)))).count()
+        self.heads().filter(|it| labels.contains(&identity(it))).count()
     }
 
     pub fn has_numbered_heads(&self) -> bool {
@@ -118,41 +111,43 @@ impl<'a> Grid<'a> {
 
     /// Whether it ticks, for each head, some things that are no heads.
     pub fn is_incidence(&self, is_mark: fn(&str) -> bool) -> bool {
-        let is_thing = |label: &str| {
-            !is_numeric(label)
-                && !headings::is_weight(label)
-                && mark(label).is_none_or(|_| label.len() == 1)
+        let is_thing = |it: &str| {
+            !is_numeric(it) && !headings::is_weight(it) && (it.len() == 1 || mark(it).is_none())
         };
-        let heads: HashSet<&str> = self.body.iter().map(|it| self.head(it)).collect();
-        self.corner().is_some_and(|it| it.is_empty() || !heads.iter().any(|it| is_numeric(it)))
-            && self.columns() > 1
-            && heads.len() == self.body.len()
+        self.corner().is_some_and(|it| it.is_empty() || !self.heads().any(is_numeric))
+            && self.columns().min(self.body.len()) > 1
+            && HashSet::<&str>::from_iter(self.heads()).len() == self.body.len()
             && self.labels().all(is_thing)
             && self.header.is_some_and(|it| headings::ends(it.0).is_none())
-            && self.cells().any(|it| !it.is_empty())
+            && self.body.iter().any(|it| it.width > self.first + 1)
             && self.cells().all(is_mark)
-            && (self.body.iter().any(|it| it.width() > self.first + 1) && self.body.len() > 1)
     }
 
-    /// Says what is not data. Totals would pass for one who conflicts with everyone.
-    pub fn account(&self, builder: &mut Builder) -> Result<()> {
-        self.titles.iter().for_each(|it| builder.skip_title(&it.shown(), it.line));
-        let last = &self.body[self.body.len() - 1];
+    /// Visits each row with whether each of its marks is set.
+    pub fn each(
+        &self,
+        builder: &mut Builder,
+        mut visit: impl FnMut(&Row, Vec<bool>, &mut Builder) -> Result<()>,
+    ) -> Result<()> {
+        // Totals would pass for one who conflicts with everyone.
         let is_total =
             |it: &str| it.to_lowercase().contains("total") || it.eq_ignore_ascii_case("sum");
-        let mut ends =
-            self.labels().last().into_iter().chain(self.has_heads.then(|| self.head(last)));
-        ensure!(
-            !ends.any(is_total) || self.cells().all(is_bit),
-            "line {}: it seems to end in a row or a column of totals; delete that, or rename it if it is data",
-            last.line
-        );
-        Ok(())
-    }
-
-    /// A function that tells whether a mark is set.
-    pub fn reader(&self) -> impl Fn(&str) -> Option<bool> + use<> {
-        let has_ticks = self.cells().any(|it| TICKS.contains(&it));
-        move |cell| mark(cell).map(|it| it != 0.0 && !(has_ticks && is_among(&CROSSES, cell)))
+        let ends = [self.labels().last(), self.heads().last().filter(|_| self.has_heads)];
+        let (side, last) = (self.body.len(), &self.body[self.body.len() - 1]);
+        let is_hollow =
+            side == self.columns() && mark(last.cell(self.first + side - 1)) == Some(0.0);
+        let has_totals = !is_hollow && ends.into_iter().flatten().any(is_total);
+        ensure!(!has_totals || self.cells().all(is_bit), at(last.line, TOTALS));
+        let has_ticks = self.cells().any(|it| is_among(TICKS, it));
+        let is_set = |cell: &str| match mark(cell) {
+            Some(it) => Ok(it != 0.0 && !(has_ticks && is_among(CROSSES, cell))),
+            None => bail!("`{}` is no number, boolean or tick", excerpt(cell)),
+        };
+        if !self.cells().all(is_bit) {
+            builder.notes.leave_out("the weights");
+        }
+        self.table.each((self.header.map(|it| it.0), self.body), builder, |row, builder| {
+            visit(row, row.cells().skip(self.first).map(is_set).collect::<Result<_>>()?, builder)
+        })
     }
 }

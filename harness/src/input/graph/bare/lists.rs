@@ -1,113 +1,127 @@
 //! Lists of names in one cell, and how to tell them from names that hold a comma or a space.
 
-use super::{Builder, headings, inside, parts};
-use anyhow::{Result, ensure};
+use super::layout::Layout;
+use super::{Notes, Row, at, headings, inside, means_nothing, parts};
+use anyhow::{Result, bail};
 use forkbench_engine::words::excerpt;
 use std::collections::HashSet;
+
+/// Those that seldom stand in a name.
+const STRONG: [char; 4] = [',', ';', '|', '\n'];
+
+/// A cell that may hold a list, and the name whose row it is in.
+pub struct Cell<'a> {
+    pub line: usize,
+    pub head: &'a str,
+    pub text: &'a str,
+}
+
+pub struct Column<'a> {
+    pub cells: Vec<Cell<'a>>,
+    pub heading: &'a str,
+    /// Whether the cells name other heads, and not resources.
+    pub names_heads: bool,
+}
+
+impl<'a> Column<'a> {
+    pub fn of(layout: &Layout<'a>, rows: &[&'a Row], from: usize, to: usize) -> Self {
+        let cell = |it: &&'a Row| Cell { line: it.line, head: it.cell(from), text: it.cell(to) };
+        Self {
+            cells: rows.iter().map(cell).collect(),
+            heading: layout.heading(to),
+            names_heads: true,
+        }
+    }
+
+    fn texts(&self) -> impl Iterator<Item = &'a str> + Clone {
+        self.cells.iter().map(|it| it.text)
+    }
+
+    /// Whether `sign` parts lists, and if not, a cell that leaves doubt.
+    fn weigh(&self, sign: char) -> Result<(bool, Option<&Cell<'a>>)> {
+        let (is_strong, names_heads) = (STRONG.contains(&sign), self.names_heads);
+        let is_list = |text: &str| text.contains(sign) && parts(text, &[sign]).len() > 1;
+        let Some(first) = self.cells.iter().find(|it| is_list(it.text)) else {
+            return Ok((false, None));
+        };
+        let lists: Vec<&str> = self.texts().filter(|it| is_list(it)).collect();
+        let heads: HashSet<&str> = self.cells.iter().map(|it| it.head).collect();
+        if names_heads && heads.iter().any(|it| is_list(it)) {
+            let is_unclear = |text: &&&str| {
+                let mut starts = text.match_indices(sign).take(8).map(|it| &text[..it.0]);
+                !heads.contains(*text) && starts.any(|it| is_list(it) && heads.contains(it))
+            };
+            let Some(text) = lists.iter().find(|it| is_strong && is_unclear(it)) else {
+                return Ok((false, None));
+            };
+            bail!(
+                "`{}` is ambiguous, as names hold `{sign}` too; give one pair to a row",
+                excerpt(text)
+            );
+        }
+        let known: HashSet<&str> =
+            self.texts().chain(heads.iter().copied().filter(|_| names_heads)).collect();
+        let items = || lists.iter().flat_map(|it| parts(it, &[sign]));
+        let (count, found) = (items().count(), items().filter(|it| known.contains(it)).count());
+        let has_one_row_each = heads.len() == self.cells.len();
+        let is_separator = match sign {
+            '\n' if lists.iter().any(|it| it.contains([',', ';'])) => false,
+            _ if is_strong && has_one_row_each => {
+                found > 0
+                    || !names_heads
+                    || count > 2 * lists.len()
+                    || headings::is_plural(self.heading)
+            }
+            _ if is_strong => 2 * found > count || !names_heads && found > 0,
+            ' ' if items().all(|it| it.parse::<u64>().is_ok()) => true,
+            ' ' => has_one_row_each && 2 * found > count,
+            _ => has_one_row_each && found == count,
+        };
+        let has_common_words = || {
+            let (kinds, mut seen) = (HashSet::<&&str>::from_iter(&lists), HashSet::<&str>::new());
+            kinds.iter().flat_map(|it| parts(it, &[sign])).any(|it| !seen.insert(it))
+        };
+        let is_doubtful =
+            is_strong || has_one_row_each && (found > 0 || !names_heads && has_common_words());
+        Ok((is_separator, is_doubtful.then_some(first)))
+    }
+}
 
 /// How the cells of a column are to be split.
 #[derive(Default)]
 pub struct Lists {
     signs: Vec<char>,
     is_bracketed: bool,
-    /// A cell that may be a list, and its place in the column.
-    doubt: Option<(String, usize)>,
-}
-
-/// A column that may hold lists, and the first column beside it.
-pub struct Column<'a> {
-    pub heads: Vec<&'a str>,
-    pub cells: Vec<&'a str>,
-    pub heading: &'a str,
-    /// Whether the cells name other heads, and not resources.
-    pub names_heads: bool,
 }
 
 impl Lists {
-    pub fn find(column: &Column) -> Result<Self> {
-        let Column { heads, cells, names_heads, .. } = column;
-        let is_wrapped = |cell: &&str| inside(cell).is_some();
+    pub fn find(column: &Column, notes: &mut Notes) -> Result<Self> {
+        let is_wrapped = |text: &str| inside(text).is_some();
+        let all_are = column.texts().all(|it| it.is_empty() || means_nothing(it) || is_wrapped(it));
         // R leaves the brackets off a list of one.
-        let is_vector = |cell: &&str| cell.starts_with("c(") && is_wrapped(cell);
-        let are_wrapped = cells.iter().any(is_wrapped)
-            && cells.iter().all(|it| it.is_empty() || means_nothing(it) || is_wrapped(it));
-        if (are_wrapped || cells.iter().any(is_vector)) && !heads.iter().any(is_wrapped) {
+        if column.texts().any(|it| is_wrapped(it) && (all_are || it.starts_with("c(")))
+            && !column.cells.iter().any(|it| is_wrapped(it.head))
+        {
             let has_commas =
-                cells.iter().any(|it| parts(inside(it).unwrap_or(it), &[',']).len() > 1);
+                column.texts().any(|it| parts(inside(it).unwrap_or(it), &[',']).len() > 1);
             return Ok(Self {
                 signs: vec![if has_commas { ',' } else { ' ' }],
                 is_bracketed: true,
-                doubt: None,
             });
         }
-        let mut lists = Self::default();
-        for sign in [',', ';', '|', '\n', '/', '+', '&', ' '] {
-            let is_strong = ",;|\n".contains(sign);
-            let is_listed = |cell: &&str| cell.contains(sign) && parts(cell, &[sign]).len() > 1;
-            if !is_strong && !lists.signs.is_empty() || !cells.iter().any(is_listed) {
-                continue;
-            }
-            let listed: Vec<&str> = cells.iter().copied().filter(is_listed).collect();
-            let distinct: HashSet<&str> = heads.iter().copied().collect();
-            if *names_heads && heads.iter().any(is_listed) {
-                let starts_with_name = |cell: &str| {
-                    cell.match_indices(sign)
-                        .take(8)
-                        .any(|(end, _)| is_listed(&&cell[..end]) && distinct.contains(&cell[..end]))
-                };
-                let unclear = listed
-                    .iter()
-                    .find(|it| is_strong && !distinct.contains(*it) && starts_with_name(it));
-                ensure!(
-                    unclear.is_none(),
-                    "`{}` is ambiguous, as names hold `{sign}` too; give one pair to a row",
-                    excerpt(unclear.unwrap_or(&""))
-                );
-                continue;
-            }
-            let mut known: HashSet<&str> = cells.iter().copied().collect();
-            known.extend(distinct.iter().filter(|_| *names_heads));
-            let all: Vec<&str> = listed.iter().flat_map(|it| parts(it, &[sign])).collect();
-            let found = all.iter().filter(|it| known.contains(*it)).count();
-            let has_one_row_each = distinct.len() == heads.len();
-            let is_list = match sign {
-                '\n' if listed.iter().any(|it| it.contains([',', ';'])) => false,
-                _ if is_strong && has_one_row_each => {
-                    found > 0
-                        || !names_heads
-                        || all.len() > 2 * listed.len()
-                        || headings::is_plural(column.heading)
-                }
-                _ if is_strong => 2 * found > all.len() || !names_heads && found > 0,
-                ' ' if all.iter().all(|it| it.parse::<u64>().is_ok()) => true,
-                ' ' => has_one_row_each && 2 * found > all.len(),
-                _ => has_one_row_each && found == all.len(),
-            };
-            let has_common_words = || {
-                let kinds: HashSet<&str> = listed.iter().copied().collect();
-                let words: Vec<&str> = kinds.iter().flat_map(|it| parts(it, &[sign])).collect();
-                HashSet::<&str>::from_iter(words.iter().copied()).len() < words.len()
-            };
-            if is_list {
-                lists.signs.push(sign);
-            } else if is_strong
-                || has_one_row_each && (found > 0 || !names_heads && has_common_words())
-            {
-                lists.doubt = cells.iter().position(is_listed).map(|it| (excerpt(cells[it]), it));
+        let (mut lists, mut doubt) = (Self::default(), None);
+        for sign in STRONG.into_iter().chain(['/', '+', '&', ' ']) {
+            if STRONG.contains(&sign) || lists.signs.is_empty() {
+                let (is_separator, doubtful) = column.weigh(sign)?;
+                lists.signs.extend(is_separator.then_some(sign));
+                doubt = doubtful.or(doubt);
             }
         }
-        lists.doubt.take_if(|_| !lists.signs.is_empty());
+        if let Some(cell) = doubt.filter(|_| lists.signs.is_empty()) {
+            let advice = "is read as one name; if it is a list, give one pair to a row";
+            notes.warn(at(cell.line, format!("`{}` {advice}", excerpt(cell.text))));
+        }
         Ok(lists)
-    }
-
-    /// `line` gives the line of a place in the column.
-    pub fn warn(&self, line: impl Fn(usize) -> usize, builder: &mut Builder) {
-        if let Some((cell, place)) = &self.doubt {
-            builder.warn(
-                line(*place),
-                &format!("`{cell}` is read as one name; if it is a list, give one pair to a row"),
-            );
-        }
     }
 
     pub fn split<'a>(&self, cell: &'a str) -> Vec<&'a str> {
@@ -119,23 +133,12 @@ impl Lists {
     }
 }
 
-/// Whether `cells` hold lists that are mostly made of the names in `heads`, which hold none.
-pub fn lists_others(cells: &[&str], heads: &[&str]) -> bool {
-    fn split(cell: &str) -> Vec<&str> {
-        parts(inside(cell).unwrap_or(cell), &[',', ';', '|'])
-    }
-    let is_list = |cell: &&str| inside(cell).is_some() || split(cell).len() > 1;
-    let listed: Vec<&str> = cells.iter().copied().filter(is_list).flat_map(split).collect();
-    if listed.is_empty() || heads.iter().any(is_list) {
-        return false;
-    }
-    let known: HashSet<&str> = heads.iter().copied().collect();
-    2 * listed.iter().filter(|it| known.contains(*it)).count() > listed.len()
-}
-
-/// What people and programs write for an empty list.
-pub fn means_nothing(cell: &str) -> bool {
-    ["-", "–", "—", "na", "n/a", "nan", "none", "null", "set()", "character(0)"]
-        .iter()
-        .any(|it| cell.eq_ignore_ascii_case(it))
+/// Whether the cells hold lists that are mostly made of the heads, which hold none.
+pub fn lists_others(column: &Column) -> bool {
+    let split = |cell| parts(inside(cell).unwrap_or(cell), &STRONG[..3]);
+    let is_list = |cell| inside(cell).is_some() || split(cell).len() > 1;
+    let items: Vec<&str> = column.texts().filter(|&it| is_list(it)).flat_map(split).collect();
+    let heads: HashSet<&str> = column.cells.iter().map(|it| it.head).collect();
+    2 * items.iter().filter(|it| heads.contains(*it)).count() > items.len()
+        && !heads.into_iter().any(is_list)
 }

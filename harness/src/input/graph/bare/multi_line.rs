@@ -1,28 +1,32 @@
 //! NetworkX's multi-line adjacency list: a name and a count, then so many neighbours, a line each.
 
 use super::{Builder, Fit, Hint, Row, Source};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail, ensure};
 use std::collections::HashSet;
 
-/// Where a reader is: under which head and its line, with how many neighbours still to come.
+const ADVICE: &str = "quote names that hold spaces";
+
+/// The head that a reader is under.
 #[derive(Default)]
-struct Block(String, usize, usize);
+struct Block {
+    head: String,
+    line: usize,
+    /// The neighbours that are still to come.
+    due: usize,
+}
 
 impl Block {
     /// Returns whether `row` is a neighbour, and not the next head.
     fn advance(&mut self, row: &Row) -> Result<bool> {
-        let (line, advice) = (row.line, "quote names that hold spaces");
-        if self.2 > 0 {
-            ensure!(row.width() == 1, "line {line}: one neighbour should stand here; {advice}");
-            self.2 -= 1;
+        if self.due > 0 {
+            ensure!(row.width == 1, "one neighbour should stand here; {ADVICE}");
+            self.due -= 1;
             return Ok(true);
         }
-        let count =
-            row.cell(1).parse::<usize>().ok().filter(|_| row.width() == 2 && !row.has_attributes);
-        let count = count.with_context(|| {
-            format!("line {line}: `{}` is not a name and a count; {advice}", row.shown())
-        })?;
-        *self = Self(row.cell(0).to_owned(), line, count);
+        let (Ok(due), 2, false) = (row.cell(1).parse(), row.width, row.has_attributes) else {
+            bail!("`{}` is not a name and a count; {ADVICE}", row.shown())
+        };
+        *self = Self { head: row.cell(0).to_owned(), line: row.line, due };
         Ok(false)
     }
 }
@@ -30,14 +34,13 @@ impl Block {
 pub fn recognise(source: &Source) -> Fit {
     let Ok(table) = source.table() else { return Fit::No };
     if let [head, next, ..] = &table.rows[..]
-        && table.rows.iter().all(|it| it.has_attributes == (it.width() == 1))
+        && table.rows.iter().all(|it| it.has_attributes == (it.width == 1))
         && table.rows.iter().any(|it| it.has_attributes)
         && head.cell(1).parse::<usize>().is_ok_and(|count| (count > 0) == next.has_attributes)
     {
         return Fit::Sure;
     }
-    let (mut block, mut heads, mut neighbours) =
-        (Block::default(), HashSet::<&str>::new(), Vec::<&str>::new());
+    let (mut block, mut heads, mut neighbours) = (Block::default(), HashSet::new(), Vec::new());
     for row in &table.rows {
         match block.advance(row) {
             Ok(true) => neighbours.push(row.cell(0)),
@@ -45,22 +48,21 @@ pub fn recognise(source: &Source) -> Fit {
             _ => return Fit::No,
         }
     }
-    let is_whole = || {
-        table.rows_beyond() > 0 || block.2 == 0 && neighbours.iter().all(|it| heads.contains(it))
-    };
-    if table.is_stamped { Fit::Sure } else { Fit::Maybe }
-        .when((!neighbours.is_empty() || table.is_stamped) && is_whole())
+    let is_whole = block.due == 0 && neighbours.iter().all(|it| heads.contains(it));
+    let fits =
+        (!neighbours.is_empty() || table.is_stamped) && (is_whole || table.rows_beyond() > 0);
+    Fit::sure_if(table.is_stamped).when(fits)
 }
 
 pub fn read(source: &Source, _: Hint, builder: &mut Builder) -> Result<()> {
     let (table, mut block) = (source.table()?, Block::default());
-    table.each(&table.rows, builder, |row, builder| {
+    table.each((None, &table.rows), builder, |row, builder| {
         if row.has_attributes {
-            builder.leave_out("the attributes");
+            builder.notes.leave_out("the attributes");
         }
         let neighbour = block.advance(row)?.then(|| row.cell(0));
-        builder.fan(&block.0, neighbour, row.line)
+        builder.fan(&block.head, neighbour)
     })?;
-    ensure!(block.2 == 0, "line {}: the file ends before all these neighbours", block.1);
+    ensure!(block.due == 0, "line {}: the file ends before all these neighbours", block.line);
     Ok(())
 }

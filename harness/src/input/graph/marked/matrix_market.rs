@@ -1,126 +1,88 @@
 //! Matrix Market: a banner, a size, then either coordinates or every value by columns.
 
-use crate::input::graph::builder::Builder;
-use anyhow::{Context, Result, bail, ensure};
+use super::{Builder, Fit, Hint, Scanner, Source};
+use anyhow::{Result, bail, ensure};
 use forkbench_engine::words::excerpt;
 
-fn banner(text: &str) -> String {
-    text.trim_start()
-        .lines()
-        .next()
-        .unwrap_or_default()
-        .chars()
-        .take(200)
-        .flat_map(char::to_lowercase)
-        .collect()
+fn banner(text: &str) -> Option<String> {
+    let line = text.trim_start().lines().next()?.strip_prefix('%')?.trim_start_matches('%');
+    let line: String = line.chars().take(200).flat_map(char::to_lowercase).collect();
+    line.starts_with("matrixmarket").then_some(line)
 }
 
-pub fn recognise(text: &str) -> bool {
-    banner(text)
-        .strip_prefix('%')
-        .is_some_and(|it| it.trim_start_matches('%').starts_with("matrixmarket"))
+pub fn recognise(source: &Source) -> Fit {
+    Fit::Sure.when(banner(source.text).is_some())
 }
 
-/// Whether any part of the value is not nought.
-fn is_set(parts: &[&str], line: usize) -> Result<bool> {
-    parts.iter().try_fold(false, |is_set, part| {
-        let value = part
-            .parse::<f64>()
-            .with_context(|| format!("line {line}: `{}` is not a number", excerpt(part)))?;
-        Ok(is_set || value != 0.0)
-    })
+fn numbers(line: &str) -> Option<Vec<usize>> {
+    line.split_whitespace().take(4).map(|it| it.parse().ok()).collect()
 }
 
-pub fn read(text: &str, builder: &mut Builder) -> Result<()> {
-    let banner = Some(banner(text)).filter(|_| recognise(text)).unwrap_or_default();
+/// Network Repository puts the size in a comment, with the count of entries first or last.
+fn commented_size(text: &str) -> Option<Vec<usize>> {
+    let lines = text.lines().map(str::trim).filter(|it| !it.is_empty());
+    let mut entries = lines.clone().filter(|it| !it.starts_with('%'));
+    let mut comments = lines.map_while(|it| it.strip_prefix('%')).filter_map(numbers).peekable();
+    let count = comments.peek().map(|_| entries.clone().count())?;
+    let side = comments.find_map(|size| match size[..] {
+        [a, b, entries] | [entries, a, b] if a == b && entries == count => Some(a),
+        _ => None,
+    })?;
+    let has_own =
+        entries.next().and_then(numbers).is_some_and(|it| it.get(2) == Some(&(count - 1)));
+    (!has_own).then(|| vec![side, side, count])
+}
+
+pub fn read(&Source { text, .. }: &Source, _: Hint, builder: &mut Builder) -> Result<()> {
+    let (banner, mut scanner) = (banner(text).unwrap_or_default(), Scanner::new(text));
     let says = |word: &str| banner.split_whitespace().any(|it| it == word);
-    let mut lines = (1..)
-        .zip(text.lines().map(|it| it.split_whitespace().take(5).collect::<Vec<&str>>()))
-        .filter(|(_, words)| words.first().is_some_and(|it| !it.starts_with('%')));
-    let numbers =
-        |words: &[&str]| words.iter().map(|it| it.parse().ok()).collect::<Option<Vec<usize>>>();
-    // Network Repository puts the size in a comment, with the entries first or last.
-    let mut comments = (1..).zip(text.trim_start().lines().map_while(|it| it.strip_prefix('%')));
-    let commented =
-        comments.find_map(
-            |(line, it)| match numbers(&Vec::from_iter(it.split_whitespace()))?[..] {
-                [side, columns, entries] | [entries, side, columns]
-                    if side == columns && entries == lines.clone().count() =>
-                {
-                    Some((line, Some(vec![side, side, entries])))
-                }
-                _ => None,
-            },
-        );
-    let has_own = lines
-        .clone()
-        .next()
-        .and_then(|it| numbers(&it.1)?.get(2).copied())
-        .is_some_and(|it| it == lines.clone().count() - 1);
-    let plain = || lines.next().map(|it| (it.0, numbers(&it.1)));
-    let (top, size) = commented
-        .filter(|_| !says("array") && !has_own)
-        .or_else(plain)
-        .context("the file ends before its size")?;
+    let size = match commented_size(text).filter(|_| !says("array")) {
+        None => scanner.line(&["%"], &mut builder.notes)?.and_then(numbers),
+        commented => commented,
+    };
     let (side, columns, declared) = match (size.as_deref(), says("array")) {
         (Some(&[rows, columns]), true) => (rows, columns, None),
-        (Some(&[rows, columns, entries]), false) => (rows, columns, Some(entries)),
+        (Some(&[rows, columns, entries]), false) => (rows, columns, Some(entries as u64)),
         _ => bail!(
-            "line {top}: this is not a Matrix Market size such as `8 8 11`; if it has none, give --graph-format edges"
+            "a Matrix Market size such as `8 8 11` should stand here; if it has none, give --graph-format edges"
         ),
     };
     ensure!(
         side == columns,
-        "line {top}: it has {side} rows and {columns} columns, but an adjacency matrix is square; if each row is a job and each column a resource, keep only the first two numbers of each entry and give --graph-format uses"
+        "it has {side} rows and {columns} columns, but an adjacency matrix is square; if each row is a job and each column a resource, keep only the first two numbers of each entry and give --graph-format uses"
     );
-    builder.count_out(1, side, top)?;
+    builder.count_out(side)?;
     // How far below the diagonal a stored column starts, if only a triangle is stored.
-    let gap = says("skew-symmetric")
-        .then_some(1)
-        .or((says("symmetric") || says("hermitian")).then_some(0));
-    let mut places = (0..side)
-        .flat_map(|column| (gap.map_or(0, |it| column + it)..side).map(move |row| (row, column)));
-    let expected = declared.map_or_else(
-        || {
-            gap.map_or(side as u64 * side as u64, |gap| {
-                (side + 1 - gap) as u64 * side.saturating_sub(gap) as u64 / 2
-            })
-        },
-        |it| it as u64,
-    );
-    let (mut listed, mut has_warned): (u64, bool) = (0, false);
-    for (line, words) in lines {
-        listed += 1;
-        let index = |word: &str| {
-            word.parse::<usize>().ok().filter(|it| (1..=side).contains(it)).map(|it| it - 1)
-        };
+    let is_triangle = says("symmetric") || says("hermitian");
+    let gap: Option<usize> = says("skew-symmetric").then_some(1).or(is_triangle.then_some(0));
+    let rows = |column: usize| gap.map_or(0, |it| column + it)..side;
+    let mut places = (0..side).flat_map(|column| rows(column).map(move |row| (row, column)));
+    let expected = declared.unwrap_or_else(|| (0..side).map(|it| rows(it).len() as u64).sum());
+    let index = |word: &str| word.parse::<usize>().ok()?.checked_sub(1).filter(|&it| it < side);
+    let (top, parts, mut listed) = (builder.notes.line, 1 + usize::from(says("complex")), 0);
+    while let Some(line) = scanner.line(&["%"], &mut builder.notes)? {
+        let words: Vec<&str> = line.split_whitespace().take(5).collect();
         let (place, value): (Option<(usize, usize)>, &[&str]) = match (&words[..], declared) {
-            ([row, column, value @ ..], Some(_)) if value.len() < 3 => {
-                (index(row).zip(index(column)), value)
-            }
-            (value, None) if value.len() == 1 + usize::from(says("complex")) => {
-                (places.next(), value)
-            }
+            ([a, b, value @ ..], Some(_)) if value.len() < 3 => (index(a).zip(index(b)), value),
+            (value, None) if value.len() == parts => (places.next(), value),
             _ => (None, &[]),
         };
-        let (row, column) = place.with_context(|| {
-            format!(
-                "line {line}: `{}` is no entry of this {side} by {side} matrix",
-                excerpt(&words.join(" "))
-            )
-        })?;
-        if value.is_empty() || is_set(value, line)? {
-            builder.fork(row, column, line)?;
-        } else if declared.is_some() && !std::mem::replace(&mut has_warned, true) {
-            builder.warn(line, "an entry of 0 is read as no fork");
-        }
+        let value: Option<Vec<f64>> = value.iter().map(|it| it.parse().ok()).collect();
+        let Some(((row, column), value)) = place.zip(value) else {
+            bail!("`{}` is no entry of this {side} by {side} matrix", excerpt(line))
+        };
         if !value.is_empty() {
-            builder.leave_out("the weights");
+            builder.notes.leave_out("the weights");
         }
+        if value.is_empty() || value.iter().any(|&it| it != 0.0) {
+            builder.fork(row, column)?;
+        } else if declared.is_some() {
+            builder.notes.skip("stored zero");
+        }
+        listed += 1;
     }
-    ensure!(
-        listed == expected,
-        "line {top}: {expected} entries are declared but {listed} are listed; is the file whole?"
-    );
+    builder.notes.line = top;
+    let count = format!("{expected} entries are declared but {listed} are listed");
+    ensure!(listed == expected, "{count}; is the file whole?");
     Ok(())
 }

@@ -6,3 +6,9 @@ pub mod gml;
 pub mod graphml;
 pub mod matrix_market;
 pub mod node_link;
+
+use super::builder::{Builder, TOO_MANY_FORKS};
+use super::names::identity;
+use super::notes::Notes;
+use super::scanner::{Scanner, check_depth, whole_number};
+use super::source::{Fit, Hint, Source};

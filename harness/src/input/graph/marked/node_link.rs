@@ -1,8 +1,7 @@
 //! Node-link JSON, as NetworkX and D3 write it: `nodes`, and `edges` or `links` between them.
 
-use crate::input::graph::builder::{Builder, NO_LINE};
-use crate::input::graph::names::identity;
-use anyhow::{Context, Result, bail, ensure};
+use super::{Builder, Fit, Hint, Source, identity};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use forkbench_engine::files::text::check_nesting;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -27,12 +26,12 @@ struct Link {
 }
 
 /// Names in brackets can open a table too, but not like this.
-pub fn recognise(text: &str) -> bool {
-    let mut signs = text.chars().filter(|it| !it.is_whitespace());
+pub fn recognise(source: &Source) -> Fit {
+    let mut signs = source.text.chars().filter(|it| !it.is_whitespace());
     match (signs.next(), signs.next()) {
-        (Some('{'), Some(next)) => "\"'}".contains(next),
-        (Some('['), Some(next)) => "[{(\"]".contains(next),
-        _ => false,
+        (Some('{'), Some('"' | '\'' | '}')) => Fit::Sure,
+        (Some('['), Some('[' | '{' | '(' | '"' | ']')) => Fit::Sure,
+        _ => Fit::No,
     }
 }
 
@@ -40,10 +39,9 @@ pub fn recognise(text: &str) -> bool {
 fn name(id: &Value) -> Option<String> {
     match id {
         Value::String(text) => Some(text.clone()),
-        Value::Array(parts) => Some(format!(
-            "({})",
-            parts.iter().map(name).collect::<Option<Vec<String>>>()?.join(", ")
-        )),
+        Value::Array(parts) => {
+            Some(format!("({})", parts.iter().map(name).collect::<Option<Vec<_>>>()?.join(", ")))
+        }
         Value::Object(fields) => name(["id", "key", "name"].iter().find_map(|it| fields.get(*it))?),
         Value::Null => None,
         plain => Some(identity(&plain.to_string()).into_owned()),
@@ -69,20 +67,17 @@ fn with_finite_numbers(text: &str) -> String {
     sound
 }
 
-pub fn read(text: &str, builder: &mut Builder) -> Result<()> {
-    check_nesting(text, None)?;
-    let text: &str = &with_finite_numbers(text);
+pub fn read(source: &Source, _: Hint, builder: &mut Builder) -> Result<()> {
+    check_nesting(source.text, None)?;
+    let text: &str = &with_finite_numbers(source.text);
     if let Err(error) = serde_json::from_str::<IgnoredAny>(text) {
         bail!("line {}: it is not sound JSON: {error}", error.line());
     }
     let is_list = text.trim_start().starts_with('[');
     ensure!(!is_list, "it is a JSON list, and only node-link JSON is read; {CONVERT}");
-    let Document { nodes, edges } = match serde_json::from_str(text) {
-        Ok(document) => document,
-        Err(error) => bail!(
-            "it is JSON, such as a dict of lists, but not node-link JSON ({error}); {CONVERT}"
-        ),
-    };
+    let Document { nodes, edges } = serde_json::from_str(text).map_err(|error| {
+        anyhow!("it is JSON, such as a dict of lists, but not node-link JSON ({error}); {CONVERT}")
+    })?;
     let ends = || edges.iter().flat_map(|it| [&it.source, &it.target]);
     let has_id =
         |node: &Value| node.get("id").is_some() || node.get("key").is_some() || !node.is_object();
@@ -93,25 +88,16 @@ pub fn read(text: &str, builder: &mut Builder) -> Result<()> {
     let mut numbers: Vec<usize> = Vec::new();
     for (place, node) in nodes.iter().enumerate() {
         let name = name(node).or(by_place.then(|| place.to_string()));
-        numbers.push(
-            builder.declare(
-                &name.with_context(|| format!("node {} has no id", place + 1))?,
-                NO_LINE,
-            )?,
-        );
+        let name = name.with_context(|| format!("node {} has no id", place + 1))?;
+        numbers.push(builder.declare(&name)?);
     }
-    builder.leave_out("any attributes");
-    for link in &edges {
+    builder.notes.leave_out("any attributes");
+    edges.iter().try_for_each(|link| {
         let end = |id: &Value| match id.as_u64().filter(|_| by_place) {
-            Some(place) => numbers
-                .get(place as usize)
-                .copied()
-                .with_context(|| format!("an edge ends at {place}, which is no node")),
-            None => builder
-                .declared(&name(id).context("an edge lacks its source or its target")?, NO_LINE),
+            Some(place) if place < numbers.len() as u64 => Ok(numbers[place as usize]),
+            Some(place) => bail!("an edge ends at {place}, which is no node"),
+            None => builder.declared(&name(id).context("an edge lacks its source or its target")?),
         };
-        let (source, target) = (end(&link.source)?, end(&link.target)?);
-        builder.fork(source, target, NO_LINE)?;
-    }
-    Ok(())
+        builder.fork(end(&link.source)?, end(&link.target)?)
+    })
 }

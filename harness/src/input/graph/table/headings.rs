@@ -1,5 +1,6 @@
 //! The words by which a header is known.
 
+use super::cells::is_among;
 use super::row::Row;
 
 const FROM: &str =
@@ -11,14 +12,11 @@ const WEIGHT: &str = "weight weights w cost count value length distance capacity
 const JOB: &str = "job task process thread worker service transaction query operation step name philosopher node vertex \
                    auftrag aufgabe prozess tâche tarea";
 const RESOURCE: &str = "resource use need take lock hold require touch write access table mutex fork ressource ressourcen recurso";
+const PLURAL: &str = "conflicts neighbours neighbors rivals others targets list konflikte";
 const SUMMARY: &str = "total totals subtotal sum summe gesamt gesamtergebnis average mean count rows row records edges nodes vertices links eof";
 const OTHER: &str = "conflict conflicting with other rival neighbour neighbor block blocked by first second left right a b u v \
                      one two start end head tail parent child upstream downstream depend dependency on item peer partner \
                      clash excludes list used needed id col column var konflikt konflikte mit";
-
-fn has(list: &str, word: &str) -> bool {
-    list.split(' ').any(|it| it == word)
-}
 
 /// Its runs of letters, in lower case. A capital after a small letter starts another.
 pub fn words(cell: &str) -> Vec<String> {
@@ -35,11 +33,10 @@ pub fn words(cell: &str) -> Vec<String> {
         .collect()
 }
 
-fn has_any_number(list: &str, word: &str) -> bool {
-    has(list, word)
-        || ["s", "es"]
-            .iter()
-            .any(|ending| word.strip_suffix(ending).is_some_and(|it| it.len() > 1 && has(list, it)))
+/// Whether `word` is in `list`, or is the plural of one there.
+fn has(list: &str, word: &str) -> bool {
+    let stems = ["s", "es"].into_iter().filter_map(|it| word.strip_suffix(it));
+    is_among(list, word) || stems.filter(|it| it.len() > 1).any(|it| is_among(list, it))
 }
 
 /// The two columns of names, if `row` is a header that says which they are.
@@ -47,54 +44,49 @@ pub fn ends(row: &Row) -> Option<(usize, usize)> {
     // Neo4j's are like `person:START_ID(People)`.
     let plain = |cell: &str| -> String {
         let kind = cell.rsplit(':').find(|it| !it.is_empty()).and_then(|it| it.split('(').next());
-        kind.unwrap_or(cell)
-            .chars()
-            .filter(|it| it.is_alphanumeric())
-            .take(20)
-            .flat_map(char::to_lowercase)
-            .collect()
+        kind.unwrap_or(cell).chars().filter(|it| it.is_alphanumeric()).take(20).collect()
     };
-    let place = |list: &str| row.cells().take(256).position(|it| has(list, &plain(it)));
+    let place = |list: &str| row.cells().take(256).position(|it| is_among(list, &plain(it)));
     let (from, to) = (place(FROM)?, place(TO)?);
     Some((from.min(to), from.max(to)))
 }
 
 pub fn is_index(cell: &str) -> bool {
-    cell == "#" || has(INDEX, &words(cell).concat())
+    cell == "#" || is_among(INDEX, &words(cell).concat())
 }
 
 pub fn is_weight(cell: &str) -> bool {
-    has(WEIGHT, &words(cell).concat())
+    is_among(WEIGHT, &words(cell).concat())
 }
 
 pub fn is_job(cell: &str) -> bool {
-    is_heading(cell) && words(cell).iter().any(|it| has_any_number(JOB, it)) && !is_resource(cell)
+    is_heading(cell) && words(cell).iter().any(|it| has(JOB, it)) && !is_resource(cell)
 }
 
 pub fn is_resource(cell: &str) -> bool {
-    is_heading(cell) && words(cell).iter().any(|it| has_any_number(RESOURCE, it))
+    is_heading(cell) && words(cell).iter().any(|it| has(RESOURCE, it))
 }
 
 /// Whether all its words are ones that headings are made of.
 pub fn is_heading(cell: &str) -> bool {
     let words = words(cell);
-    let is_known = |word: &String| {
-        [FROM, TO, JOB, RESOURCE, OTHER].iter().any(|list| has_any_number(list, word))
-    };
+    let is_known = |it: &String| [FROM, TO, JOB, RESOURCE, OTHER].iter().any(|list| has(list, it));
     !words.is_empty() && words.iter().all(is_known)
 }
 
+/// Whether its words alone make `row` look like a header.
+pub fn is_header(row: &Row) -> bool {
+    ends(row).is_some() || row.width > 1 && row.filled(0).all(|it| it.len() > 1 && is_heading(it))
+}
+
 pub fn is_plural(cell: &str) -> bool {
-    words(cell)
-        .iter()
-        .any(|it| has("conflicts neighbours neighbors rivals others targets list konflikte", it))
+    words(cell).iter().any(|it| is_among(PLURAL, it))
 }
 
 /// Whether `cell` has a word by which a total or a count is known.
 pub fn is_summary(cell: &str) -> bool {
-    cell.split(|it: char| !it.is_alphanumeric() && !"-_.".contains(it)).any(|word| {
-        word.len() > 2
-            && word.bytes().all(|it| it.is_ascii_alphabetic())
-            && SUMMARY.split(' ').any(|it| it.eq_ignore_ascii_case(word))
+    let mut words = cell.split(|it: char| !it.is_alphanumeric() && !"-_.".contains(it));
+    words.any(|word| {
+        word.len() > 2 && word.starts_with(char::is_alphabetic) && is_among(SUMMARY, word)
     })
 }

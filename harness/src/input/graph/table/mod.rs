@@ -1,6 +1,7 @@
 //! Splitting text into rows of cells. Each line that is not blank is in a row, or is counted.
 //!
-//! Only the first rows are kept, and a table's form is told from those. The rest pass one at a time.
+//! Only the first rows are kept, and a table's form is told from those. Then [`Table::each`] passes
+//! over them all, one at a time.
 
 pub mod cells;
 mod comments;
@@ -10,172 +11,134 @@ mod separator;
 mod style;
 
 pub use row::Row;
+pub use style::Style;
 
-use super::builder::{Builder, Skipped};
-use anyhow::{Result, bail};
-use cells::is_comment;
+use super::builder::Builder;
+use super::notes::{NO_LINE, Notes, at};
+use super::scanner::Scanner;
+use anyhow::{Result, anyhow};
+use cells::{content, is_comment};
 use comments::Judge;
-use style::Style;
 
 /// More than a graph has philosophers, so a form with a row for each is kept whole.
 const KEPT_ROWS: usize = 101_000;
-/// A row that opens with one would pass for a comment.
-const SHEET_ERRORS: [&str; 7] =
-    ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"];
 
 /// The empty columns to the left of all `rows`: a spreadsheet's table may start in any.
 pub fn margin(rows: &[Row]) -> usize {
     rows.iter().filter_map(|row| row.cells().position(|it| !it.is_empty())).min().unwrap_or(0)
 }
 
-/// The text from the start of some line.
-#[derive(Clone, Copy)]
-struct Cursor<'a> {
-    rest: &'a str,
-    line: usize,
-}
-
 pub struct Table<'a> {
+    pub text: &'a str,
+    pub style: Style,
     /// The first of those that hold anything.
     pub rows: Vec<Row>,
-    /// Whether spaces part the cells.
-    pub is_spaced: bool,
-    /// Whether every line is like `a: b, c`.
-    pub is_listed: bool,
     /// Whether it opens with the comment that NetworkX puts on adjacency lists.
     pub is_stamped: bool,
-    /// The row above a Markdown rule.
-    pub ruled: Option<usize>,
-    /// Whether its last line opens with a quote, as R writes row names.
-    pub has_quoted_heads: bool,
-    /// Among the lines of `rows`.
-    pub skipped: Skipped,
-    style: Style,
     /// Without one, every line that begins as a comment is one.
     judge: Option<Judge>,
-    beyond: Cursor<'a>,
 }
 
 impl<'a> Table<'a> {
     pub fn split(text: &'a str, extension: &str) -> Result<Self> {
         let style = Style::of(text, extension, KEPT_ROWS);
-        let mut table = Self {
-            rows: Vec::new(),
-            is_spaced: style == Style::Spaced,
-            is_listed: matches!(style, Style::Listed(..)),
-            is_stamped: text.lines().nth(1).is_some_and(|it| it.starts_with("# GMT ")),
-            ruled: None,
-            has_quoted_heads: text
-                .trim_end()
-                .lines()
-                .next_back()
-                .is_some_and(|it| it.starts_with('"')),
-            skipped: Skipped::default(),
-            style,
-            judge: None,
-            beyond: Cursor { rest: text, line: 1 },
-        };
-        table.keep_rows(text)?;
-        if ['#', '%', '/'].iter().any(|&it| text.contains(it)) {
-            table.judge = Some(Judge::of(&table.rows, &table.style));
-            table.keep_rows(text)?;
+        let is_stamped = text.lines().nth(1).is_some_and(|it| it.starts_with("# GMT "));
+        let mut table = Self { text, style, rows: Vec::new(), is_stamped, judge: None };
+        // A row that looked like a comment can show that the next such line is a row too.
+        let mut passes = if text.contains(['#', '%', '/']) { 0..8 } else { 0..0 };
+        while table.find_more_rows()? && passes.next().is_some() {
+            table.judge = Some(Judge::of(&table));
         }
         Ok(table)
     }
 
-    fn keep_rows(&mut self, text: &'a str) -> Result<()> {
-        let (mut cursor, mut skipped) = (Cursor { rest: text, line: 1 }, Skipped::default());
-        (self.rows, self.ruled) = (Vec::new(), None);
-        while self.rows.len() < KEPT_ROWS && !cursor.rest.is_empty() {
-            match self.next(&mut cursor, &mut skipped)? {
-                Some(row) => self.rows.push(row),
-                None if (1..=20).contains(&self.rows.len()) && self.is_rule(cursor, text) => {
-                    self.ruled.get_or_insert(self.rows.len() - 1);
-                }
-                None => {}
-            }
-        }
-        (self.beyond, self.skipped) = (cursor, skipped);
-        Ok(())
+    fn find_more_rows(&mut self) -> Result<bool> {
+        let (mut scanner, mut notes) = (Scanner::new(self.text), Notes::default());
+        let known = std::mem::take(&mut self.rows).len();
+        let rows = std::iter::from_fn(|| self.next(&mut scanner, &mut notes).transpose());
+        let rows: Result<Vec<Row>> = rows.take(KEPT_ROWS).collect();
+        self.rows = rows.map_err(|error| anyhow!(at(notes.line, error)))?;
+        Ok(self.rows.len() > known || self.judge.is_none())
     }
 
-    /// Whether the line before `cursor` is a Markdown rule.
-    fn is_rule(&self, cursor: Cursor, text: &str) -> bool {
-        let before = text[..text.len() - cursor.rest.len()].lines().next_back();
-        self.style == Style::Delimited('|') && before.is_some_and(separator::is_rule)
+    /// The next row. The lines before it that are none go to `notes`.
+    fn next(&self, scanner: &mut Scanner, notes: &mut Notes) -> Result<Option<Row>> {
+        while let Some((text, _)) = scanner.rest.split_once('\n') {
+            let (line, mut rest) = (scanner.line, scanner.rest);
+            notes.line = line;
+            if let Some(reason) = self.objection(line, &rest[..=text.len()])? {
+                notes.skip(reason);
+            } else if !text.trim().is_empty() {
+                let row = self.style.row(line, &mut rest)?;
+                if let Some(judge) = self.judge.as_ref().filter(|_| row.is_doubtful) {
+                    judge.check(&row, row.cell(1))?;
+                }
+                if row.has_remark {
+                    notes.skip("trailing comment");
+                }
+                if row.filled(0).next().is_some() {
+                    scanner.advance(scanner.rest.len() - rest.len());
+                    return Ok(Some(row));
+                }
+                notes.skip("empty row");
+            }
+            scanner.advance((text.len() + 1).max(scanner.rest.len() - rest.len()));
+        }
+        Ok(None)
     }
 
-    /// Moves past one row, or one line that is none.
-    fn next(&self, cursor: &mut Cursor, skipped: &mut Skipped) -> Result<Option<Row>> {
-        let (Cursor { rest, line }, mut after) = (*cursor, cursor.rest);
-        let (text, below) = rest.split_once('\n').unwrap_or((rest, ""));
-        let reason = match text.trim_start() {
-            "" => "",
-            marked if is_comment(marked) => {
-                let first =
-                    marked.split([',', ';', '\t']).next().filter(|it| it.len() < marked.len());
-                if let Some(error) = first.filter(|it| SHEET_ERRORS.contains(it)) {
-                    bail!(
-                        "line {line}: `{error}` is a spreadsheet's error; correct it, or delete the row"
-                    );
-                }
-                let is_tight = marked
-                    .trim_start_matches(['#', '%', '/'])
-                    .starts_with(|it: char| !it.is_whitespace() && it != '`');
-                let row = self.style.row(line, &mut &rest[..rest.len() - below.len()]).ok();
-                let is_data =
-                    row.zip(self.judge.as_ref()).filter(|_| is_tight).map(|it| it.1.is_data(&it.0));
-                if is_data.transpose()? == Some(true) { "row" } else { "comment" }
-            }
-            _ if line == 1 && text.len() == 5 && text.to_lowercase().starts_with("sep=") => {
-                "separator's line"
-            }
-            _ if self.style == Style::Delimited('|') && separator::is_rule(text) => "ruled line",
-            _ => "row",
-        };
-        if reason != "row" {
-            skipped.add(reason, line);
-            *cursor = Cursor { rest: below, line: line + 1 };
-            return Ok(None);
-        }
-        let row = self.style.row(line, &mut after)?;
-        let further = rest[text.len()..rest.len() - after.len()].matches('\n').count();
-        *cursor = Cursor { rest: after, line: line + further };
-        if let Some(judge) = self.judge.as_ref().filter(|_| row.is_doubtful) {
-            judge.check(&row, row.cell(1))?;
-        }
-        let is_empty = row.filled(0).next().is_none();
-        skipped.add(
-            if is_empty {
-                "empty row"
-            } else if row.has_remark {
-                "trailing comment"
-            } else {
-                ""
-            },
-            line,
-        );
-        Ok((!is_empty).then_some(row))
+    /// Why a line, which is given with its end, is no row.
+    fn objection(&self, line: usize, text: &str) -> Result<Option<&'static str>> {
+        Ok(if is_comment(text) {
+            let judge = self.judge.as_ref().filter(|_| !self.is_stamped || line > 1);
+            let row = || self.style.row(line, &mut &*text).ok();
+            (!judge.map_or(Ok(false), |it| it.is_row(text, row))?).then_some("comment")
+        } else if line == 1 && separator::declared(text).is_some() {
+            Some("separator's line")
+        } else {
+            (self.style == Style::Delimited('|') && separator::is_rule(text))
+                .then_some("ruled line")
+        })
+    }
+
+    pub fn is_spaced(&self) -> bool {
+        self.style == Style::Spaced
+    }
+
+    /// Whether every line is like `a: b, c`.
+    pub fn is_listed(&self) -> bool {
+        matches!(self.style, Style::Listed(..))
+    }
+
+    /// The place of the row above a Markdown rule.
+    pub fn ruled(&self) -> Option<usize> {
+        let is_ruled = |row: &Row| self.text.lines().nth(row.line).is_some_and(separator::is_rule);
+        self.rows.iter().take(20).position(|it| self.style == Style::Delimited('|') && is_ruled(it))
     }
 
     /// About how many rows follow those that are kept.
     pub fn rows_beyond(&self) -> usize {
-        self.beyond.rest.lines().filter(|it| !is_comment(it) && !it.trim().is_empty()).count()
+        let is_cut = self.rows.len() == KEPT_ROWS;
+        if is_cut { content(self.text).skip(KEPT_ROWS).count() } else { 0 }
     }
 
-    /// Visits `kept`, which is the end of `rows`, and then all that follow.
+    /// Visits `body`, which is the end of `rows`, and all that follow. Any row above it but the
+    /// `header` is a title.
     pub fn each(
         &self,
-        kept: &[Row],
+        (header, body): (Option<&Row>, &[Row]),
         builder: &mut Builder,
         mut visit: impl FnMut(&Row, &mut Builder) -> Result<()>,
     ) -> Result<()> {
-        kept.iter().try_for_each(|row| visit(row, builder))?;
-        let mut cursor = self.beyond;
-        while !cursor.rest.is_empty() {
-            self.next(&mut cursor, &mut builder.skipped)?
-                .map_or(Ok(()), |row| visit(&row, builder))?;
+        let mut scanner = Scanner::new(self.text);
+        while let Some(row) = self.next(&mut scanner, &mut builder.notes)? {
+            if body.first().is_some_and(|it| row.line >= it.line) {
+                visit(&row, builder)?;
+            } else if header.is_none_or(|it| it.line != row.line) {
+                builder.notes.skip_aloud("title", &row.shown());
+            }
         }
+        builder.notes.line = NO_LINE;
         Ok(())
     }
 }

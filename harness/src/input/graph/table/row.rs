@@ -10,11 +10,9 @@ const BREAK: char = '\0';
 pub struct Row {
     pub line: usize,
     joined: Box<str>,
-    width: u32,
+    pub width: usize,
     /// Whether it ended in NetworkX's `{...}`.
     pub has_attributes: bool,
-    /// Whether it was like `a -- b -- c`.
-    pub is_chain: bool,
     /// Whether a comment was cut off its end.
     pub has_remark: bool,
     /// Whether its second name, such as `#b`, could be a comment.
@@ -31,16 +29,8 @@ impl Row {
             joined.push(BREAK);
         }
         let joined = joined.trim_end_matches(BREAK);
-        Self {
-            line,
-            width: 1 + joined.bytes().filter(|&it| it == 0).count() as u32,
-            joined: joined.into(),
-            ..Self::default()
-        }
-    }
-
-    pub fn width(&self) -> usize {
-        self.width as usize
+        let width = 1 + joined.bytes().filter(|&it| it == 0).count();
+        Self { line, width, joined: joined.into(), ..Self::default() }
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
@@ -59,5 +49,10 @@ impl Row {
 
     pub fn shown(&self) -> String {
         excerpt(&self.filled(0).take(40).collect::<Vec<&str>>().join(" "))
+    }
+
+    /// A message that begins with this row and its line.
+    pub fn remark(&self, text: &str) -> String {
+        format!("line {}: `{}` {text}", self.line, self.shown())
     }
 }

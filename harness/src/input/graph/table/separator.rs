@@ -1,42 +1,27 @@
 //! What parts the cells of a table.
 
-use super::cells::{SAMPLE, is_comment, is_numeric};
-use forkbench_engine::files::text::tuple_length;
+use super::cells::{SAMPLE, content, is_numeric, outside};
 
-/// Blanks out tuples, and words in single quotes. An apostrophe in or after a name opens nothing.
-fn without_groups(line: &str) -> String {
-    let (mut bare, mut rest) = (String::new(), line);
-    while let Some(start) = rest.find(['\'', '(']) {
-        let (before, group) = rest.split_at(start);
-        bare.push_str(before);
-        let opens = bare.is_empty() || bare.ends_with(char::is_whitespace);
-        let length = match group.strip_prefix('\'') {
-            Some(quoted) => quoted.find('\'').map(|it| it + 2).filter(|&length| {
-                opens && group[length..].chars().next().is_none_or(char::is_whitespace)
-            }),
-            None => tuple_length(group).filter(|_| opens || bare.ends_with([',', ';', '|'])),
-        };
-        bare.push('_');
-        rest = &group[length.unwrap_or(1)..];
-    }
-    bare + rest
-}
+/// The likelier first.
+const SIGNS: [char; 5] = ['\t', ';', ',', '|', ' '];
 
 /// What stands outside quotes and tuples, and before any attributes or comment.
 fn bare(line: &str) -> String {
-    let unquoted: Vec<&str> = line.split('"').step_by(2).collect();
-    let line = without_groups(&unquoted.join("_"));
+    let mut is_outside = outside();
+    let line: String = line.chars().filter(|&it| is_outside(it)).collect();
     let end = [" {", "\t{", " #", "\t#"].iter().filter_map(|it| line.find(it)).min();
     line[..end.unwrap_or(line.len())].trim().to_owned()
 }
 
 /// The line under the header of a table in Markdown.
 pub fn is_rule(line: &str) -> bool {
-    line.contains("--") && line.contains(['|', '+']) && line.chars().all(|it| "-|:+ ".contains(it))
+    line.contains("--")
+        && line.contains(['|', '+'])
+        && line.chars().all(|it| "-|:+ \n".contains(it))
 }
 
 /// Whether `sign` parts the cells and `inner` the lists in them, as in `a,b;c` above `b,a`.
-fn is_outside(sign: char, inner: char, sample: &[String]) -> bool {
+fn is_outer(sign: char, inner: char, sample: &[String]) -> bool {
     let is_steady = |it: char| {
         sample.iter().all(|line| line.matches(it).count() == sample[0].matches(it).count())
     };
@@ -51,61 +36,51 @@ fn is_outside(sign: char, inner: char, sample: &[String]) -> bool {
         && (sign != ' ' || sample.iter().any(|line| !line.contains(inner)))
 }
 
-/// The separator, or `None` for spaces.
-pub fn find(text: &str, extension: &str) -> Option<u8> {
-    if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', declared @ ..128, b'\n', ..] =
-        text.as_bytes()
-    {
-        return Some(*declared);
+/// What Excel's first line `sep=;` says.
+pub fn declared(text: &str) -> Option<char> {
+    let [start @ .., sign @ ..128, b'\n'] = text.as_bytes().get(..6)? else { return None };
+    start.eq_ignore_ascii_case(b"sep=").then_some(char::from(*sign))
+}
+
+/// Whether spaces part the names on `line`, though it holds `sign`: a tab may only line them up,
+/// and a comma may be inside a weight, as in `0 1 0,5`.
+fn is_spaced(line: &str, sign: char) -> bool {
+    match Vec::from_iter(line.split_whitespace().take(3))[..] {
+        _ if sign == '\t' => line.split('\t').take(2).all(|field| !field.trim().contains(' ')),
+        [a, b, it] => {
+            !a.contains(sign) && !b.contains(sign) && is_numeric(it) && !it.ends_with(sign)
+        }
+        _ => false,
     }
-    if text.lines().take(20).any(is_rule) {
-        return Some(b'|');
+}
+
+/// The separator, or `None` for spaces.
+pub fn find(text: &str, extension: &str) -> Option<char> {
+    if let Some(sign) = declared(text).or(text.lines().take(20).any(is_rule).then_some('|')) {
+        return Some(sign);
     }
     let is_pair = |line: &String| line.contains(|c: char| c.is_whitespace() || ",;|".contains(c));
-    let sample: Vec<String> = text
-        .lines()
-        .filter(|line| !is_comment(line))
-        .take(100 * SAMPLE)
-        .map(bare)
-        .filter(is_pair)
-        .take(SAMPLE)
-        .collect();
+    let lines: Vec<&str> = content(text).take(100 * SAMPLE).collect();
+    let sample: Vec<String> =
+        lines.iter().map(|it| bare(it)).filter(is_pair).take(SAMPLE).collect();
+    let (top, below) = lines[..lines.len().min(SAMPLE)].split_first()?;
     let is_table = ["csv", "tsv"].contains(&extension);
-    // Only a table has an empty corner above a full column.
-    let mut lines = text.lines().filter(|it| !is_comment(it) && !it.trim().is_empty()).take(SAMPLE);
-    let has_blank_cells = lines.next().is_some_and(|it| it.starts_with('\t'))
-        && lines.all(|it| !it.starts_with('\t') && it.contains('\t'));
+    // Only a table has an empty corner above a full column, or empty cells and `#names` in line.
+    let tabs = |line: &str| line.matches('\t').count();
+    let is_odd = |it: &&str| it.contains("\t\t") || it.contains("\t#") && !it.contains("\t# ");
+    let has_corner = top.starts_with('\t') && below.iter().all(|it| it.find('\t') > Some(0));
+    let is_steady = below.iter().all(|it| tabs(it) == tabs(top));
+    let has_gaps = has_corner || is_steady && !top.contains("\t\t") && below.iter().any(is_odd);
     let separates = |sign: char| {
-        let with_sign: Vec<&String> = sample.iter().filter(|line| line.contains(sign)).collect();
-        // As in `0 1 0,5`: spaces part the names, and the sign is inside a weight.
-        let in_weight = |line: &&String| {
-            let words: Vec<&str> = line.split_whitespace().take(3).collect();
-            matches!(words[..], [a, b, weight] if !a.contains(sign) && !b.contains(sign) && is_numeric(weight) && !weight.ends_with(sign))
-        };
-        // Tabs that only line names up are spaces like any other.
-        let is_padding = |line: &&String| {
-            !has_blank_cells && line.split('\t').take(2).all(|field| !field.trim().contains(' '))
-        };
-        let is_other = if sign == '\t' {
-            with_sign.iter().all(is_padding)
-        } else {
-            with_sign.iter().all(in_weight)
-        };
-        !with_sign.is_empty() && 2 * with_sign.len() >= sample.len() && (is_table || !is_other)
+        let mut with_sign = sample.iter().filter(|line| line.contains(sign));
+        2 * with_sign.clone().count() >= sample.len()
+            && with_sign.any(|it| is_table || has_gaps && sign == '\t' || !is_spaced(it, sign))
     };
-    // Where most lines hold no gap at all, the few spaces are inside names.
-    let is_one_column = || {
-        is_table
-            && 2 * sample.len() < text.lines().filter(|it| !is_comment(it)).take(SAMPLE).count()
+    let Some(likely) = SIGNS[..4].iter().copied().find(|&sign| separates(sign)) else {
+        // Where most lines hold no gap at all, the few spaces are inside names.
+        let is_one_column = 2 * sample.len() <= below.len() && !is_pair(&bare(top));
+        return (is_table && is_one_column && !is_numeric(top)).then_some(',');
     };
-    let Some(likely) = ['\t', ';', ',', '|'].into_iter().find(|&sign| separates(sign)) else {
-        let has_lone_top = text
-            .lines()
-            .find(|it| !is_comment(it))
-            .is_some_and(|it| !is_pair(&bare(it)) && !is_numeric(it));
-        return (has_lone_top && is_one_column()).then_some(b',');
-    };
-    let outer =
-        ['\t', ';', ',', '|', ' '].into_iter().find(|&sign| is_outside(sign, likely, &sample));
-    Some(outer.unwrap_or(likely) as u8).filter(|&sign| sign != b' ')
+    let outer = SIGNS.into_iter().find(|&sign| is_outer(sign, likely, &sample));
+    Some(outer.unwrap_or(likely)).filter(|&sign| sign != ' ')
 }

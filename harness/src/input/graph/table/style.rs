@@ -1,13 +1,14 @@
 //! The three ways in which text parts its cells, and cutting one row off it.
 
-use super::cells::{inside, is_comment, is_numeric, parts};
+use super::cells::{content, inside, is_numeric, parts};
 use super::row::Row;
 use super::separator;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use forkbench_engine::files::text::split_quoted;
 use std::borrow::Cow;
 
 const ARROWS: [&str; 5] = ["--", "->", "<->", "-", "→"];
+const UNCLOSED: &str = "a quote is not closed";
 
 #[derive(PartialEq)]
 pub enum Style {
@@ -22,8 +23,8 @@ fn lead_in<'a>(line: &'a str, mark: &str) -> Option<(&'a str, &'a str)> {
     let (head, rest) = line.split_once(mark)?;
     let is_set_off =
         rest.is_empty() || rest.starts_with([' ', '\t']) || head.trim().parse::<u64>().is_ok();
-    let is_one_name = !head.trim_start_matches('#').contains(['{', '#'])
-        && parts(head, &[',', ';', '\t']).len() == 1;
+    let is_one_name =
+        !head.contains('{') && !head.contains(" #") && parts(head, &[',', ';', '\t']).len() == 1;
     (is_set_off && is_one_name && !rest.contains(mark)).then_some((head, rest))
 }
 
@@ -37,7 +38,7 @@ fn listed<'a>(lines: impl Iterator<Item = &'a str> + Clone) -> Option<Style> {
     // As in `a -> b`, and `a b: 3`.
     let is_edge_list = mark == "->" && signs.is_empty()
         || has_spaced_names && pairs.clone().all(|it| is_numeric(it.1.trim()));
-    let signs = if signs.is_empty() && !has_spaced_names { vec![' ', '\t'] } else { signs };
+    let signs = if signs.is_empty() && !has_spaced_names { vec![' ', '\t', ','] } else { signs };
     (pairs.peek().is_some() && !is_edge_list).then_some(Style::Listed(mark, signs))
 }
 
@@ -50,31 +51,29 @@ fn list(line: usize, text: &str, mark: &str, signs: &[char]) -> Option<Row> {
     };
     let end = rest.match_indices(" #").map(|it| it.0).find(is_remark);
     let names = &rest[..end.unwrap_or(rest.len())];
-    let mut row = Row::new(
-        line,
-        parts(head, &[]).into_iter().chain(parts(inside(names).unwrap_or(names), signs)),
-    );
+    let names = parts(inside(names).unwrap_or(names), signs);
+    let mut row = Row::new(line, parts(head, &[]).into_iter().chain(names));
     row.has_remark = end.is_some();
     Some(row)
 }
 
-fn spaced(line: usize, text: &str) -> Option<Row> {
+fn spaced(line: usize, text: &str) -> Result<Row> {
     if text.bytes().all(|it| it.is_ascii_alphanumeric() || b" \t._".contains(&it)) {
-        return Some(Row::new(line, text.split_ascii_whitespace()));
+        return Ok(Row::new(line, text.split_ascii_whitespace()));
     }
-    let (mut cells, rest) = split_quoted(text, char::is_whitespace)?;
+    let (mut cells, rest) = split_quoted(text, char::is_whitespace).context(UNCLOSED)?;
     let is_chain = cells.len() > 4 && ARROWS.contains(&cells[1]) && ARROWS.contains(&cells[3]);
     cells.retain(|it| !ARROWS.contains(it));
     let mut words = rest.split_whitespace();
     let is_doubtful = cells.len() == 1
         && words.next().is_some_and(|it| it.len() > 1 && it.starts_with('#'))
         && words.all(is_numeric);
-    let mut row =
-        Row::new(line, cells.into_iter().chain(rest.split_whitespace().filter(|_| is_doubtful)));
-    (row.has_attributes, row.has_remark) =
-        (rest.starts_with('{'), rest.starts_with('#') && !is_doubtful);
-    (row.is_chain, row.is_doubtful) = (is_chain, is_doubtful);
-    Some(row)
+    cells.extend(rest.split_whitespace().take_while(|_| is_doubtful));
+    let mut row = Row::new(line, cells);
+    ensure!(!is_chain, "`{}` has more than two names; give one pair to a row", row.shown());
+    (row.has_attributes, row.is_doubtful) = (rest.starts_with('{'), is_doubtful);
+    row.has_remark = rest.starts_with('#') && !is_doubtful;
+    Ok(row)
 }
 
 /// Takes one cell off `rest`, up to its separator or its line's end. A tuple needs no quotes.
@@ -123,26 +122,19 @@ fn delimited(line: usize, rest: &mut &str, separator: char) -> Option<Row> {
 impl Style {
     /// From the first `most` lines.
     pub fn of(text: &str, extension: &str, most: usize) -> Self {
-        let content = text.lines().filter(|it| !is_comment(it) && !it.trim().is_empty());
-        let separated = || {
-            separator::find(text, extension).map_or(Self::Spaced, |it| Self::Delimited(it.into()))
-        };
-        listed(content.take(most)).unwrap_or_else(separated)
+        let separated = || separator::find(text, extension).map_or(Self::Spaced, Self::Delimited);
+        listed(content(text).take(most)).unwrap_or_else(separated)
     }
 
     /// Takes the row that begins on `line` off `rest`, which ends in a newline.
     pub fn row(&self, line: usize, rest: &mut &str) -> Result<Row> {
-        let unclosed = || format!("line {line}: a quote is not closed");
         if let Self::Delimited(separator) = self {
-            return delimited(line, rest, *separator).with_context(unclosed);
+            return delimited(line, rest, *separator).context(UNCLOSED);
         }
         let text;
         (text, *rest) = rest.split_once('\n').unwrap_or((rest, ""));
-        match self {
-            Self::Listed(mark, signs) => list(line, text, mark, signs).with_context(|| {
-                format!("line {line}: it is not like `a{mark} b, c`, as the lines above are")
-            }),
-            _ => spaced(line, text).with_context(unclosed),
-        }
+        let Self::Listed(mark, signs) = self else { return spaced(line, text) };
+        let unlike = || format!("it is not like `a{mark} b, c`, as the lines above are");
+        list(line, text, mark, signs).with_context(unlike)
     }
 }

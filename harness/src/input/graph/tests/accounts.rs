@@ -96,7 +96,7 @@ fn the_account_gives_each_reason_with_its_count_and_a_warning_its_own_line() {
     assert!(reading.account().ends_with(
         "the header `Source Target`, 2 comments from line 1, 1 empty row on line 5, 1 self-loop on line 6, 1 repeated header on line 7."
     ), "{}", reading.account());
-    assert!(reading.warnings[0].starts_with("line 9: `x;y`"), "{:?}", reading.warnings);
+    assert!(reading.notes.warnings[0].starts_with("line 9: `x;y`"), "{:?}", reading.notes.warnings);
 }
 
 #[test]
@@ -133,7 +133,7 @@ proptest! {
         let Ok(reading) = parse(&text, "", None) else { return Ok(()) };
         let read: BTreeSet<usize> = (0..rows.len()).filter(|&it| reading.names.iter().any(|name| name.contains(&mark(it)))).collect();
         let partial = ["trailing comment", "self-loop"];
-        let counted: usize = reading.skipped.0.iter().filter(|it| !partial.contains(&it.0)).map(|it| it.2).sum();
+        let counted: usize = reading.notes.skipped.iter().filter(|it| !partial.contains(&it.0)).map(|it| it.2).sum();
         let account = reading.account();
         let heads = usize::from(account.contains("the header `"));
         let is_header_read = !header.is_empty() && reading.names.iter().any(|it| it.contains(header[1]) && !lines.concat().contains(&**it));

@@ -15,10 +15,10 @@ fn read_as(text: &str, extension: &str) -> Result<(String, Vec<String>)> {
 }
 
 /// The names, then each fork by the names of its ends; and the warnings.
-fn spelt(Reading { graph, names, warnings, .. }: Reading) -> (String, Vec<String>) {
+fn spelt(Reading { graph, names, notes, .. }: Reading) -> (String, Vec<String>) {
     let forks: Vec<String> =
         graph.forks().iter().map(|&(a, b)| format!("{}-{}", names[a], names[b])).collect();
-    (format!("{} / {}", names.join("|"), forks.join(" ")), warnings)
+    (format!("{} / {}", names.join("|"), forks.join(" ")), notes.warnings)
 }
 
 #[test]
