@@ -47,6 +47,11 @@ pub fn plural(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// Two small hexadecimal digits for each byte.
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|it| format!("{it:02x}")).collect()
+}
+
 /// `value` to two decimals, or to as many more as show on which side of `limit` it lies.
 pub fn beside(value: f64, limit: f64) -> String {
     let differs = |&digits: &usize| format!("{value:.digits$}") != format!("{limit:.digits$}");

@@ -1,7 +1,7 @@
 //! Putting the preloaded library on disk, where no other user can replace it.
 
 use anyhow::{Context, Result};
-use forkbench_engine::console;
+use forkbench_engine::{console, words};
 use forkbench_preload::IMAGE;
 use sha2::{Digest, Sha256};
 use std::env;
@@ -39,7 +39,7 @@ fn store_in(folder: &Path) -> io::Result<PathBuf> {
         }
     }
     // Named by content, so that the line that keeps a gain outlasts an upgrade.
-    let digest: String = Sha256::digest(IMAGE)[..6].iter().map(|it| format!("{it:02x}")).collect();
+    let digest: String = words::hex(&Sha256::digest(IMAGE)[..6]);
     let path = folder.join(format!("swap-{digest}.so"));
     if !(is_guarded(&path).unwrap_or(false) && fs::read(&path).is_ok_and(|it| it == IMAGE)) {
         let mut draft = tempfile::NamedTempFile::new_in(&folder)?;

@@ -155,7 +155,7 @@ impl Subject {
             Sha256::digest(format!("{:?} {:?}", &self.asked.command[1..], self.asked.metric));
         let parameters = Parameters::default()
             .with(&PROGRAM, console::printable(&self.program()).replace(',', " "))
-            .with(&COMMAND, digest[..4].iter().map(|it| format!("{it:02x}")).collect::<String>())
+            .with(&COMMAND, words::hex(&digest[..4]))
             .with(&MEASURE, self.measure().word());
         let duration_ns = native.as_nanos() as u64;
         let case = |&rival: &&str| Case {

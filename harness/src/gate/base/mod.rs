@@ -11,7 +11,7 @@ mod tests;
 use anyhow::{Context, Result, ensure};
 use copy::Copy;
 use fingerprint::Fingerprint;
-use forkbench_engine::console;
+use forkbench_engine::{console, words};
 use project::Project;
 pub use recipe::Recipe;
 use serde::{Deserialize, Serialize};
@@ -87,7 +87,7 @@ fn key(recipe: &Recipe, folder: &Path) -> String {
         env::vars_os().filter(|it| is_setting(&it.0.to_string_lossy())).collect();
     settings.sort();
     digest.update(format!("{settings:?}"));
-    digest.finalize()[..6].iter().map(|byte| format!("{byte:02x}")).collect()
+    words::hex(&digest.finalize()[..6])
 }
 
 /// Builds `commit` of the repository around `folder`, or finds it in `cache`.

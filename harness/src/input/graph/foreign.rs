@@ -3,18 +3,7 @@
 use super::marked::graphml;
 use super::source::{Fit, Source};
 use super::table::cells::is_numeric;
-use anyhow::{Result, bail};
-
-enum Remedy {
-    /// The name of NetworkX's reader.
-    NetworkX(&'static str),
-    Igraph(&'static str),
-    Other(&'static str),
-}
-
-use Remedy::*;
-
-const BY_HAND: Remedy = Other("write a line with two names for each conflict");
+use anyhow::{Result, bail, ensure};
 
 fn is_mermaid(lines: &[&str]) -> bool {
     let words: Vec<&str> = lines[0].trim_end_matches(';').split_whitespace().take(3).collect();
@@ -73,7 +62,8 @@ fn is_yaml(lines: &[&str]) -> bool {
     lines[0] == "---" || lines.windows(2).any(|it| it[0].ends_with(':') && it[1].starts_with("- "))
 }
 
-fn identify(source: &Source) -> Option<(&'static str, Remedy)> {
+/// The form's name, and how to convert it.
+fn identify(source: &Source) -> Option<(&'static str, String)> {
     let all: Vec<&str> =
         source.text.lines().map(str::trim).filter(|it| !it.is_empty()).take(400).collect();
     let lines = &all[all.iter().position(|it| !it.starts_with('%'))?..];
@@ -81,45 +71,40 @@ fn identify(source: &Source) -> Option<(&'static str, Remedy)> {
     let opens = |marks: &[&str]| marks.iter().any(|it| opening.starts_with(it));
     let named = |extensions: &[&str]| extensions.contains(&source.extension);
     let is_xml = opens(&["<"]) && !named(&["csv"]) && graphml::recognise(source) == Fit::No;
+    let networkx = |it: &str| format!("NetworkX: nx.write_graphml(nx.{it}(FILE), \"out.graphml\")");
+    let igraph = |it: &str| format!("igraph: ig.Graph.{it}(FILE).write_gml(\"out.gml\")");
+    let by_hand = "write a line with two names for each conflict".to_owned();
+    let is_dl = opens(&["dl n", "dl, n"]) && opening.contains('=') || opening == "dl";
+    let is_gephis = opens(&["nodedef>", "*node data", "*tie data", "(tlp "]);
+    let is_tsplib = lines.contains(&"EDGE_DATA_SECTION");
     Some(match () {
-        _ if is_xml && source.text.contains("<gexf") => ("GEXF", NetworkX("read_gexf")),
-        _ if is_xml => ("XML, but not GraphML", Other("export it as GraphML or as an edge list")),
-        _ if opens(&["*vertices", "*network"]) => ("Pajek", Igraph("Read_Pajek")),
-        _ if lines.iter().take(10).any(|it| *it == "LEDA.GRAPH") => ("LEDA", NetworkX("read_leda")),
-        _ if named(&["s6"]) || opens(&[">>sparse6<<"]) => ("sparse6", NetworkX("read_sparse6")),
-        _ if named(&["d6"]) || opens(&[">>digraph6<<"]) => ("digraph6", BY_HAND),
-        _ if named(&["g6", "graph6"]) || is_graph6(lines) => ("graph6", NetworkX("read_graph6")),
-        _ if named(&["lgl"]) && opens(&["#"]) || is_lgl(lines) => ("LGL", Igraph("Read_Lgl")),
-        _ if opens(&["dl n", "dl, n"]) && opening.contains('=') || opening == "dl" => {
-            ("UCINET's DL", Igraph("Read_DL"))
-        }
-        _ if named(&["mmd", "mermaid"]) || is_mermaid(lines) => ("Mermaid", BY_HAND),
-        _ if opens(&["@startuml"]) => ("PlantUML", BY_HAND),
-        _ if is_yaml(lines) => {
-            ("YAML", Other("write a line such as `a: b, c` for each philosopher"))
-        }
+        _ if is_xml && source.text.contains("<gexf") => ("GEXF", networkx("read_gexf")),
+        _ if is_xml => ("XML, but not GraphML", "export it as GraphML or as an edge list".into()),
+        _ if opens(&["*vertices", "*network"]) => ("Pajek", igraph("Read_Pajek")),
+        _ if lines.iter().take(10).any(|it| *it == "LEDA.GRAPH") => ("LEDA", networkx("read_leda")),
+        _ if named(&["s6"]) || opens(&[">>sparse6<<"]) => ("sparse6", networkx("read_sparse6")),
+        _ if named(&["d6"]) || opens(&[">>digraph6<<"]) => ("digraph6", by_hand),
+        _ if named(&["g6", "graph6"]) || is_graph6(lines) => ("graph6", networkx("read_graph6")),
+        _ if named(&["lgl"]) && opens(&["#"]) || is_lgl(lines) => ("LGL", igraph("Read_Lgl")),
+        _ if is_dl => ("UCINET's DL", igraph("Read_DL")),
+        _ if named(&["mmd", "mermaid"]) || is_mermaid(lines) => ("Mermaid", by_hand),
+        _ if opens(&["@startuml"]) => ("PlantUML", by_hand),
+        _ if is_yaml(lines) => ("YAML", "write a line such as `a: b, c` for each name".into()),
         _ if named(&["tgf"]) || is_tgf(lines) => {
-            ("Trivial Graph Format", Other("keep only the lines below the `#`"))
+            ("Trivial Graph Format", "keep only the lines below the `#`".into())
         }
-        _ if named(&["sif"]) => ("Cytoscape's SIF", Other("export it as GraphML")),
-        _ if opens(&["nodedef>", "*node data", "*tie data", "(tlp "]) => {
-            ("GDF, VNA or Tulip", Other("open it in Gephi and export it as GraphML"))
-        }
-        _ if lines.contains(&"EDGE_DATA_SECTION") => {
-            ("TSPLIB", Other("keep only the pairs below EDGE_DATA_SECTION"))
-        }
+        _ if named(&["sif"]) => ("Cytoscape's SIF", "export it as GraphML".into()),
+        _ if is_gephis => ("GDF, VNA or Tulip", "open it in Gephi and export it as GraphML".into()),
+        _ if is_tsplib => ("TSPLIB", "keep only the pairs below EDGE_DATA_SECTION".into()),
         _ => return None,
     })
 }
 
 pub fn refuse(source: &Source) -> Result<()> {
-    let Some((name, remedy)) = identify(source) else { return Ok(()) };
-    let how = match remedy {
-        NetworkX(it) => format!("NetworkX: nx.write_graphml(nx.{it}(FILE), \"out.graphml\")"),
-        Igraph(it) => format!("igraph: ig.Graph.{it}(FILE).write_gml(\"out.gml\")"),
-        Other(how) => bail!("it is {name}, which forkbench does not read; to convert it, {how}"),
-    };
+    let Some((name, how)) = identify(source) else { return Ok(()) };
+    let refusal = format!("it is {name}, which forkbench does not read");
+    ensure!(how.contains("FILE"), "{refusal}; to convert it, {how}");
     let first =
         if source.is_recoded { "save it as UTF-8 with no byte-order mark, and " } else { "" };
-    bail!("it is {name}, which forkbench does not read; {first}convert it with {how}")
+    bail!("{refusal}; {first}convert it with {how}")
 }

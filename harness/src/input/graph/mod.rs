@@ -19,8 +19,8 @@ mod tests;
 
 use anyhow::{Context, Result};
 use forkbench::Graph;
-use forkbench_engine::console;
 use forkbench_engine::files::text::{self, MIB};
+use forkbench_engine::{console, words};
 use sha2::{Digest, Sha256};
 use std::path::Path;
 
@@ -49,9 +49,7 @@ impl NamedGraph {
         let ends = self.graph.forks().iter().flat_map(|&(low, high)| [low, high]);
         ends.chain([self.graph.philosophers()])
             .for_each(|it| digest.update((it as u32).to_le_bytes()));
-        digest.finalize()[..4]
-            .iter()
-            .fold(format!("{}#", self.name), |key, byte| format!("{key}{byte:02x}"))
+        format!("{}#{}", self.name, words::hex(&digest.finalize()[..4]))
     }
 }
 

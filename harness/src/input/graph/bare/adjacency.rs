@@ -7,6 +7,14 @@ use anyhow::{Result, bail, ensure};
 use std::collections::{HashMap, HashSet};
 
 const ADVICE: &str = "quote names that hold spaces, or give --graph-format adjacency";
+pub const COLON: &str =
+    "a name ends in a colon; in an adjacency list, every line must be like `a: b, c`";
+
+/// Whether a row's two names look like a line `a: b, c` that was cut in another way.
+pub fn has_colon(layout: &Layout, head: &str, next: &str) -> bool {
+    let is_inside = head.contains(": ") && !next.contains(": ") && layout.headed() < 2;
+    head.ends_with(':') || layout.table.is_spaced() && next.ends_with(':') || is_inside
+}
 
 /// The heads, if each has one row, and no row names anyone twice.
 pub fn heads<'a>(layout: &Layout<'a>) -> Option<HashSet<&'a str>> {
@@ -79,12 +87,10 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
         if row.has_attributes || head.is_empty() || row.cells().any(|it| it.contains('\n')) {
             bail!("`{}` is not a name and its neighbours; is the file whole?", row.shown());
         }
-        let is_new = heads.insert(head.to_owned()) || is_told || table.is_listed();
-        ensure!(
-            is_new,
-            "a second row starts as `{}` does, which is ambiguous; {ADVICE} or edges",
-            row.shown()
-        );
+        let is_sure = is_told || table.is_listed();
+        ensure!(is_sure || !has_colon(&layout, head, row.cell(first + 1)), COLON);
+        let doubt = || format!("a second row starts as `{}` does, which is ambiguous", row.shown());
+        ensure!(heads.insert(head.to_owned()) || is_sure, "{}; {ADVICE} or edges", doubt());
         builder.fan(head, row.filled(first + 1))
     })?;
     // NetworkX gives everyone a row.

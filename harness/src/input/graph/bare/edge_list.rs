@@ -4,10 +4,12 @@ use super::layout::Layout;
 use super::lists::{Column, Lists, lists_others};
 use super::top::Top;
 use super::{Builder, Fit, Hint, Notes, Row, Source, at, extras, headings, is_numeric, totals};
-use super::{as_whole, means_nothing};
+use super::{adjacency, as_whole, means_nothing};
 use anyhow::{Result, bail, ensure};
 use forkbench_engine::words::excerpt;
 use std::collections::{HashMap, HashSet};
+
+pub const ONE_COLUMN: &str = "; is the second column missing or empty?";
 
 pub fn recognise(_: &Source) -> Fit {
     Fit::Maybe
@@ -89,24 +91,17 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
     }
     let is_fraction = |it: &str| it.contains('.') && is_numeric(it) && as_whole(it).is_none();
     builder.is_exact = column.cells.iter().any(|it| is_fraction(it.head) || is_fraction(it.text));
-    builder.if_forkless = "; is the second column missing or empty?";
+    builder.if_forkless = ONE_COLUMN;
     let (has_blanks, may_be_loose) = (has_blanks(&column), has_loose_names(&layout, &column, to));
     let (sides, widest) =
         (sides(source, &layout), rows.iter().map(|it| it.width).fold(2, usize::max));
     layout.each(builder, |row, builder| {
         let (head, cell) = (row.cell(from), row.cell(to));
-        ensure!(
-            row.width <= widest.max(layout.headed()) || !row.filled(widest).any(extras::is_text),
-            "`{}` has more cells than the rows above; quote names that hold the separator",
-            row.shown()
-        );
-        let has_colon = head.ends_with(':')
-            || table.is_spaced() && cell.ends_with(':')
-            || head.contains(": ") && layout.header.is_none() && !cell.contains(": ");
-        ensure!(
-            !has_colon || is_told,
-            "a name ends in a colon; in an adjacency list, every line must be like `a: b, c`"
-        );
+        if row.width > widest.max(layout.headed()) && row.filled(widest).any(extras::is_text) {
+            let advice = "quote names that hold the separator";
+            bail!("`{}` has more cells than the rows above; {advice}", row.shown());
+        }
+        ensure!(is_told || !adjacency::has_colon(&layout, head, cell), adjacency::COLON);
         let is_blank = has_blanks && means_nothing(cell);
         if is_blank {
             builder.notes.leave_out(&format!("`{cell}` as meaning no conflict"));

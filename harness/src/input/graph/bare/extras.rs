@@ -71,10 +71,8 @@ impl Pairs<'_> {
         let advice = format!("quote names that hold {sign}, or {AS_ADJACENCY}");
         let refusal = row.remark(&format!("has more than two names, which is ambiguous; {advice}"));
         ensure!(!are_parts, refusal);
-        ensure!(
-            self.is_told || !are_neighbours,
-            "{refusal}, or --graph-format edges if the rest are labels"
-        );
+        let may_be_lists = are_neighbours && !self.is_told;
+        ensure!(!may_be_lists, "{refusal}, or --graph-format edges if the rest are labels");
         notes.warn(row.remark(&format!("is read as only two names; {advice}")));
         Ok(true)
     }

@@ -7,6 +7,11 @@ use anyhow::{Result, ensure};
 use forkbench_engine::words::excerpt;
 use std::collections::HashSet;
 
+const AS_HEADER: &str = "is taken for a header, as its names appear nowhere else; if it is data, put a header such as `source,target` above it";
+const AS_DATA: &str =
+    "is read as data, though its names appear nowhere else; if it is a header, put # before it";
+const BELOW_DATA: &str = "is ambiguous: if it is the header, put # before the lines above it, and if it is data, put `source,target` or the like at the top";
+
 pub struct Layout<'a> {
     pub table: &'a Table<'a>,
     titles: &'a [Row],
@@ -62,11 +67,8 @@ impl<'a> Layout<'a> {
         let has_index = shift > 0 || !is_bare && is_index(header, indexed, left);
         let first = left + usize::from(has_index);
         let ends = header.and_then(headings::ends).map(|(from, to)| (from + shift, to + shift));
-        let totals = Totals::of(
-            if is_bare { &[] } else { body },
-            ends.unwrap_or((first, first + 1)),
-            header.is_some(),
-        );
+        let summed: &[Row] = if is_bare { &[] } else { body };
+        let totals = Totals::of(summed, ends.unwrap_or((first, first + 1)), header.is_some());
         Self { table, titles, top, header, body, first, ends, has_index, shift, totals }
     }
 
@@ -100,17 +102,15 @@ impl<'a> Layout<'a> {
 
     /// Says what was made of the top and the index, or refuses a header that stands below data.
     pub fn account(&self, notes: &mut Notes) -> Result<()> {
-        match (self.top, self.table.rows.get(self.titles.len())) {
-            (Top::LikelyHeader, Some(row)) => notes.warn(row.remark(
-                "is taken for a header, as its names appear nowhere else; if it is data, put a header such as `source,target` above it",
-            )),
-            (Top::LikelyData, Some(row)) => notes.warn(row.remark(
-                "is read as data, though its names appear nowhere else; if it is a header, put # before it",
-            )),
-            (Top::Header, Some(row)) if self.ends.is_some() => ensure!(
-                !self.titles.last().is_some_and(|it| is_like_data(it, row) && it.line + 1 == row.line),
-                row.remark("is ambiguous: if it is the header, put # before the lines above it, and if it is data, put `source,target` or the like at the top")
-            ),
+        let kinds = |row: &Row| [0, 1].map(|it| is_numeric(row.cell(it)));
+        let is_alike = |row: &&Row| self.body.first().is_none_or(|it| kinds(it) == kinds(row));
+        let above = self.titles.last().filter(is_alike).filter(|_| self.ends.is_some());
+        match (self.top, self.table.rows.get(self.titles.len()), above) {
+            (Top::LikelyHeader, Some(row), _) => notes.warn(row.remark(AS_HEADER)),
+            (Top::LikelyData, Some(row), _) => notes.warn(row.remark(AS_DATA)),
+            (Top::Header, Some(row), Some(it)) if it.line + 1 == row.line => {
+                ensure!(!is_like_data(it, row), row.remark(BELOW_DATA))
+            }
             _ => {}
         }
         self.header.inspect(|it| notes.leave_out(&format!("the header `{}`", it.shown())));

@@ -26,11 +26,8 @@ pub struct Column<'a> {
 impl<'a> Column<'a> {
     pub fn of(layout: &Layout<'a>, rows: &[&'a Row], from: usize, to: usize) -> Self {
         let cell = |it: &&'a Row| Cell { line: it.line, head: it.cell(from), text: it.cell(to) };
-        Self {
-            cells: rows.iter().map(cell).collect(),
-            heading: layout.heading(to),
-            names_heads: true,
-        }
+        let cells: Vec<Cell> = rows.iter().map(cell).collect();
+        Self { cells, heading: layout.heading(to), names_heads: true }
     }
 
     fn texts(&self) -> impl Iterator<Item = &'a str> + Clone {
@@ -54,10 +51,8 @@ impl<'a> Column<'a> {
             let Some(text) = lists.iter().find(|it| is_strong && is_unclear(it)) else {
                 return Ok((false, None));
             };
-            bail!(
-                "`{}` is ambiguous, as names hold `{sign}` too; give one pair to a row",
-                excerpt(text)
-            );
+            let text = excerpt(text);
+            bail!("`{text}` is ambiguous, as names hold `{sign}` too; give one pair to a row");
         }
         let known: HashSet<&str> =
             self.texts().chain(heads.iter().copied().filter(|_| names_heads)).collect();
@@ -102,12 +97,9 @@ impl Lists {
         if column.texts().any(|it| is_wrapped(it) && (all_are || it.starts_with("c(")))
             && !column.cells.iter().any(|it| is_wrapped(it.head))
         {
-            let has_commas =
-                column.texts().any(|it| parts(inside(it).unwrap_or(it), &[',']).len() > 1);
-            return Ok(Self {
-                signs: vec![if has_commas { ',' } else { ' ' }],
-                is_bracketed: true,
-            });
+            let has_comma = |it: &str| parts(inside(it).unwrap_or(it), &[',']).len() > 1;
+            let sign = if column.texts().any(has_comma) { ',' } else { ' ' };
+            return Ok(Self { signs: vec![sign], is_bracketed: true });
         }
         let (mut lists, mut doubt) = (Self::default(), None);
         for sign in STRONG.into_iter().chain(['/', '+', '&', ' ']) {

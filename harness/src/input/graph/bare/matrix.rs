@@ -6,6 +6,9 @@ use anyhow::{Context, Result, bail, ensure};
 use forkbench_engine::words::{excerpt, plural};
 use std::collections::HashSet;
 
+const NO_MATRIX: &str = "it is no adjacency matrix: that has a row and a column of numbers, booleans or ticks for each philosopher";
+const STRAY: &str = "heads a row of this matrix but no column; give --graph-format matrix if it is a square with its rows in the columns' order, --graph-format uses if the columns are resources, or --graph-format edges if each row is a conflict";
+
 /// The marks row by row, if they make a square. Only a spreadsheet's ticks may end early.
 fn square(grid: &Grid) -> Option<Vec<Vec<f64>>> {
     let end = grid.first + grid.body.len();
@@ -126,9 +129,7 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
     let (table, is_told) = (source.table()?, hint == Hint::Flag);
     let is_square = |it: &Grid| it.columns() == it.body.len() && square(it).is_some();
     let any_square = || Grid::candidates(table).into_iter().rfind(|it| is_told && is_square(it));
-    let grid = choose(table).map(|it| it.1).or_else(any_square).context(
-        "it is no adjacency matrix: that has a row and a column of numbers, booleans or ticks for each philosopher",
-    )?;
+    let grid = choose(table).map(|it| it.1).or_else(any_square).context(NO_MATRIX)?;
     let labels: HashSet<_> = grid.labels().map(identity).collect();
     let has_both = grid.has_heads && grid.header.is_some() && !is_indexed(&grid);
     let stray = grid.body.iter().find(|it| has_both && !labels.contains(&identity(grid.head(it))));
@@ -137,11 +138,7 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
     let echoes = |(label, head)| plain(label).is_empty() || plain(label).ends_with(&plain(head));
     let is_in_order = is_told || grid.labels().zip(grid.heads()).all(echoes);
     if let Some(row) = stray.filter(|_| !is_in_order || square(&grid).is_none()) {
-        bail!(
-            "line {}: `{}` heads a row of this matrix but no column; give --graph-format matrix if it is a square with its rows in the columns' order, --graph-format uses if the columns are resources, or --graph-format edges if each row is a conflict",
-            row.line,
-            excerpt(grid.head(row))
-        );
+        bail!(at(row.line, format!("`{}` {STRAY}", excerpt(grid.head(row)))));
     }
     let names: Vec<String> = match grid.header {
         Some(_) if stray.is_none() => grid.labels().map(str::to_owned).collect(),
@@ -160,10 +157,8 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
     grid.each(builder, |row, marks, builder| {
         let length = marks.len();
         let is_whole = length == side || length < side && may_end_early;
-        ensure!(
-            is_whole,
-            "this row of an adjacency matrix has {length} cells, and there are {rows}"
-        );
+        let count = format_args!("has {length} cells, and there are {rows}");
+        ensure!(is_whole, "this row of an adjacency matrix {count}");
         let own = match in_order.next() {
             Some(number) if !has_both => number,
             _ => builder.declared(row.cell(grid.first.saturating_sub(1)))?,

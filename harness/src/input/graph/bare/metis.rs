@@ -41,18 +41,13 @@ fn parse(text: &str, notes: &mut Notes) -> Result<(usize, Vec<(usize, usize, usi
     arcs.sort_unstable();
     for &(from, to, line) in &arcs {
         notes.line = line;
-        ensure!(
-            arcs.binary_search_by_key(&(to, from), |it| (it.0, it.1)).is_ok(),
-            "vertex {from} lists {to}, which does not list it; is the file whole?"
-        );
+        let is_mutual = arcs.binary_search_by_key(&(to, from), |it| (it.0, it.1)).is_ok();
+        ensure!(is_mutual, "vertex {from} lists {to}, which does not list it; is the file whole?");
     }
     notes.line = top;
     // Some programs count each edge twice.
-    let listed = arcs.len() / 2;
-    ensure!(
-        [listed, arcs.len()].contains(&edges),
-        "{edges} edges are declared but {listed} are listed"
-    );
+    let (listed, is_doubled) = (arcs.len() / 2, edges == arcs.len());
+    ensure!(edges == listed || is_doubled, "{edges} edges are declared but {listed} are listed");
     Ok((vertices, arcs))
 }
 

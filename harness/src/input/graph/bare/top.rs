@@ -48,17 +48,15 @@ pub fn lacks_corner(table: &Table, header: &Row, body: &[Row], first: usize) -> 
 
 /// The place of a row with headings such as `source` and `target`.
 fn named_header(table @ Table { rows, .. }: &Table) -> Option<usize> {
-    let place = rows.iter().take(2 * MOST_TITLES).position(|it| headings::ends(it).is_some())?;
+    let place = rows.iter().take(2 * MOST_TITLES).position(|it| headings::ends(it).is_some());
+    let place = place.filter(|&it| it == 0 || !rows[it].cells().any(is_numeric))?;
     let (above, below @ [header, ..]) = rows.split_at(place) else { return None };
-    let ends = |row| {
-        headings::ends(header)
-            .into_iter()
-            .flat_map(move |(a, b)| [a, b].map(|it| Row::cell(row, it)))
-    };
+    let (from, to) = headings::ends(header)?;
+    let ends = |row| [from, to].map(|it| Row::cell(row, it));
     // A spaced title such as "from bank to branch" has headings in it by chance, and so has a flow network.
     let is_as_wide = below.get(1).is_none_or(|next| next.width + 1 >= header.width);
     let names: HashSet<&str> = below.iter().take(SAMPLE).flat_map(ends).collect();
-    let is_data = |row| is_like_data(row, header) && ends(row).any(|it| names.contains(it));
+    let is_data = |row| is_like_data(row, header) && ends(row).iter().any(|it| names.contains(it));
     ((is_as_wide || !table.is_spaced()) && !above.iter().any(is_data)).then_some(place)
 }
 
@@ -101,12 +99,8 @@ fn has_shape(table: &Table, top: &Row, rest: &[Row]) -> bool {
 
 /// Judges `top` by its words. `stranger` is for one that shares nothing with `rest`, and says nothing.
 fn judge(top: &Row, rest: &[Row], stranger: Top) -> Top {
-    let words = |name| {
-        [name]
-            .into_iter()
-            .chain(str::split(name, ' ').filter(move |_| str::matches(name, ' ').count() > 1))
-    };
-    let own: HashSet<&str> = names(top).flat_map(words).collect();
+    let phrases = names(top).filter(|it| it.matches(' ').count() > 1);
+    let own: HashSet<&str> = names(top).chain(phrases.flat_map(|it| it.split(' '))).collect();
     // Joined files repeat their header.
     let others = rest.iter().filter(|it| !(it.cells().eq(top.cells()) && headings::is_header(top)));
     let below = || others.clone().flat_map(names);

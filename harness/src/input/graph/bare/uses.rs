@@ -5,10 +5,8 @@ use super::layout::Layout;
 use super::lists::{Cell, Column, Lists};
 use super::top::Top;
 use super::totals::check_lone;
-use super::{
-    Builder, Fit, Hint, Row, Source, Table, at, headings, identity, is_numeric, lookalikes,
-    means_nothing,
-};
+use super::{Builder, Fit, Hint, Source, Table, at, headings, identity, is_numeric};
+use super::{lookalikes, means_nothing};
 use anyhow::{Result, ensure};
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
@@ -17,6 +15,8 @@ const MOST_PAIRS: u64 = 2_000_000_000;
 const MOST_RESOURCES: usize = 1_000_000;
 /// The cells from which lists are told.
 const MOST_SAMPLED: usize = 200_000;
+const AMOUNT: &str =
+    "ends in a number, which is ambiguous; add a header such as `job,resource,amount`";
 
 /// The jobs that take each resource.
 type Users = BTreeMap<String, BTreeSet<usize>>;
@@ -64,31 +64,21 @@ fn read_rows(table: &Table, users: &mut Users, builder: &mut Builder) -> Result<
     }
     layout.leave_out_columns(&[&headed[..], &[job]].concat(), &mut builder.notes);
     let beyond = layout.headed().max(job + 1);
-    fn cells<'a>(
-        row: &'a Row,
-        job: usize,
-        headed: &[usize],
-        beyond: usize,
-    ) -> impl Iterator<Item = Cell<'a>> {
-        let texts = headed.iter().map(|&it| row.cell(it)).chain(row.filled(beyond));
-        texts.map(move |text| Cell { line: row.line, head: row.cell(job), text })
-    }
-    let sample = layout.rows().into_iter().flat_map(|row| cells(row, job, &headed, beyond));
+    let is_resource = |&(column, _): &(usize, &str)| column >= beyond || headed.contains(&column);
+    let sample = layout.rows().into_iter().flat_map(|row| {
+        let (line, head) = (row.line, row.cell(job));
+        row.cells().enumerate().filter(is_resource).map(move |it| Cell { line, head, text: it.1 })
+    });
     let column =
         Column { cells: sample.take(MOST_SAMPLED).collect(), heading: "", names_heads: false };
     let lists = Lists::find(&column, &mut builder.notes)?;
     layout.each(builder, |row, builder| {
-        ensure!(
-            !row.cell(job).is_empty(),
-            "the job's name is missing; repeat it in each of its rows"
-        );
-        ensure!(
-            is_numeric(row.cell(job + 1)) || !row.filled(beyond.max(job + 2)).any(is_numeric),
-            "`{}` ends in a number, which is ambiguous; add a header such as `job,resource,amount`",
-            row.shown()
-        );
-        let number = builder.philosopher(row.cell(job))?;
-        for Cell { text, .. } in cells(row, job, &headed, beyond) {
+        let (name, is_numbered) = (row.cell(job), is_numeric(row.cell(job + 1)));
+        ensure!(!name.is_empty(), "the job's name is missing; repeat it in each of its rows");
+        let has_amount = !is_numbered && row.filled(beyond.max(job + 2)).any(is_numeric);
+        ensure!(!has_amount, "`{}` {AMOUNT}", row.shown());
+        let number = builder.philosopher(name)?;
+        for (_, text) in row.cells().enumerate().filter(is_resource) {
             if means_nothing(text) {
                 builder.notes.leave_out(&format!("`{text}` as meaning no resource"));
             } else {
@@ -101,7 +91,7 @@ fn read_rows(table: &Table, users: &mut Users, builder: &mut Builder) -> Result<
 
 pub fn read(source: &Source, _: Hint, builder: &mut Builder) -> Result<()> {
     let (table, mut users) = (source.table()?, Users::new());
-    builder.is_exact = false;
+    (builder.is_exact, builder.if_forkless) = (false, super::edge_list::ONE_COLUMN);
     let is_ticked = |grid: &Grid| {
         grid.is_incidence(|it| mark(it).is_some())
             && !grid.labels().all(headings::is_resource)
@@ -111,11 +101,9 @@ pub fn read(source: &Source, _: Hint, builder: &mut Builder) -> Result<()> {
         Some(grid) => read_ticks(&grid, &mut users, builder)?,
         None => read_rows(table, &mut users, builder)?,
     }
-    builder.if_forkless = if users.is_empty() {
-        "; is the second column missing or empty?"
-    } else {
-        ": no two jobs share a resource"
-    };
+    if !users.is_empty() {
+        builder.if_forkless = ": no two jobs share a resource";
+    }
     builder.notes.warnings.extend(lookalikes(users.keys().map(String::as_str), "resources"));
     let groups: HashSet<Vec<usize>> = users.into_values().map(Vec::from_iter).collect();
     let jobs = groups.iter().flatten().max().map_or(0, |last| last + 1);
@@ -127,13 +115,11 @@ pub fn read(source: &Source, _: Hint, builder: &mut Builder) -> Result<()> {
     for (job, rivals) in later.iter().enumerate() {
         pairs += rivals.iter().map(|it| it.len() as u64).sum::<u64>();
         ensure!(pairs <= MOST_PAIRS, "jobs share resources over the limit of 2,000,000,000 times");
-        let is_new = |&&other: &&usize| std::mem::replace(&mut met_by[other], job) != job;
-        rivals
-            .iter()
-            .copied()
-            .flatten()
-            .filter(is_new)
-            .try_for_each(|&it| builder.fork(job, it))?;
+        for &other in rivals.iter().copied().flatten() {
+            if std::mem::replace(&mut met_by[other], job) != job {
+                builder.fork(job, other)?;
+            }
+        }
     }
     Ok(())
 }

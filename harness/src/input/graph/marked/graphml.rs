@@ -5,6 +5,11 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+const HYPEREDGES: &str =
+    "hyperedges are not read; list each node with its hyperedges, and give --graph-format uses";
+const NESTED: &str = "nested graphs are not read; move their nodes and edges into the top graph";
+const ENTITIES: &str = "it declares XML entities, which could expand past the size limit; if you trust it, expand them with xmllint --noent --dropdtd";
+
 pub fn recognise(&Source { text, .. }: &Source) -> Fit {
     let is_xml = text.trim_start().starts_with('<');
     Fit::Sure.when(is_xml && (text.contains("<graphml") || text.contains(":graphml")))
@@ -37,12 +42,8 @@ pub fn read(&Source { text, .. }: &Source, _: Hint, builder: &mut Builder) -> Re
                     (["graphml", "graph"], "edge") => {
                         edges.push((line, attribute(&tag, "source")?, attribute(&tag, "target")?))
                     }
-                    (["graphml", "graph"], "hyperedge") => bail!(
-                        "hyperedges are not read; list each node with its hyperedges, and give --graph-format uses"
-                    ),
-                    (["graphml", "graph", "node" | "edge"], "graph") => bail!(
-                        "nested graphs are not read; move their nodes and edges into the top graph"
-                    ),
+                    (["graphml", "graph"], "hyperedge") => bail!(HYPEREDGES),
+                    (["graphml", "graph", "node" | "edge"], "graph") => bail!(NESTED),
                     (["graphml"] | ["graphml", "graph", "node" | "edge"], "node" | "edge") => {
                         bail!("this {name} does not stand directly in a graph")
                     }
@@ -55,9 +56,7 @@ pub fn read(&Source { text, .. }: &Source, _: Hint, builder: &mut Builder) -> Re
             }
             Event::End(_) => _ = open.pop(),
             Event::Comment(_) => builder.notes.skip("comment"),
-            Event::DocType(declaration) if declaration.contains("<!ENTITY") => bail!(
-                "it declares XML entities, which could expand past the size limit; if you trust it, expand them with xmllint --noent --dropdtd"
-            ),
+            Event::DocType(declaration) if declaration.contains("<!ENTITY") => bail!(ENTITIES),
             Event::Eof => break,
             _ => {}
         }

@@ -4,6 +4,9 @@ use super::{Builder, Fit, Hint, Scanner, Source};
 use anyhow::{Result, bail, ensure};
 use forkbench_engine::words::excerpt;
 
+const NO_SIZE: &str = "a Matrix Market size such as `8 8 11` should stand here; if it has none, give --graph-format edges";
+const NOT_SQUARE: &str = "but an adjacency matrix is square; if each row is a job and each column a resource, keep only the first two numbers of each entry and give --graph-format uses";
+
 fn banner(text: &str) -> Option<String> {
     let line = text.trim_start().lines().next()?.strip_prefix('%')?.trim_start_matches('%');
     let line: String = line.chars().take(200).flat_map(char::to_lowercase).collect();
@@ -43,14 +46,9 @@ pub fn read(&Source { text, .. }: &Source, _: Hint, builder: &mut Builder) -> Re
     let (side, columns, declared) = match (size.as_deref(), says("array")) {
         (Some(&[rows, columns]), true) => (rows, columns, None),
         (Some(&[rows, columns, entries]), false) => (rows, columns, Some(entries as u64)),
-        _ => bail!(
-            "a Matrix Market size such as `8 8 11` should stand here; if it has none, give --graph-format edges"
-        ),
+        _ => bail!(NO_SIZE),
     };
-    ensure!(
-        side == columns,
-        "it has {side} rows and {columns} columns, but an adjacency matrix is square; if each row is a job and each column a resource, keep only the first two numbers of each entry and give --graph-format uses"
-    );
+    ensure!(side == columns, "it has {side} rows and {columns} columns, {NOT_SQUARE}");
     builder.count_out(side)?;
     // How far below the diagonal a stored column starts, if only a triangle is stored.
     let is_triangle = says("symmetric") || says("hermitian");

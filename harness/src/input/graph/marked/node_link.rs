@@ -3,18 +3,19 @@
 use super::{Builder, Fit, Hint, Source, identity};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use forkbench_engine::files::text::check_nesting;
-use serde::Deserialize;
-use serde::de::IgnoredAny;
-use serde_json::Value;
+use serde::{Deserialize, de::IgnoredAny};
+use serde_json::{Value, from_str, value::RawValue};
 
 const CONVERT: &str =
     "load it into a NetworkX graph G and convert it: json.dump(nx.node_link_data(G), file)";
+const NO_END: &str = "an edge lacks its source or its target";
 
+/// Each item stays text until it is needed, as a parsed one takes many times the memory.
 #[derive(Deserialize)]
-struct Document {
-    nodes: Vec<Value>,
-    #[serde(alias = "links")]
-    edges: Vec<Link>,
+struct Document<'a> {
+    nodes: Vec<&'a RawValue>,
+    #[serde(alias = "links", borrow)]
+    edges: Vec<&'a RawValue>,
 }
 
 #[derive(Deserialize)]
@@ -70,34 +71,37 @@ fn with_finite_numbers(text: &str) -> String {
 pub fn read(source: &Source, _: Hint, builder: &mut Builder) -> Result<()> {
     check_nesting(source.text, None)?;
     let text: &str = &with_finite_numbers(source.text);
-    if let Err(error) = serde_json::from_str::<IgnoredAny>(text) {
+    if let Err(error) = from_str::<IgnoredAny>(text) {
         bail!("line {}: it is not sound JSON: {error}", error.line());
     }
     let is_list = text.trim_start().starts_with('[');
     ensure!(!is_list, "it is a JSON list, and only node-link JSON is read; {CONVERT}");
-    let Document { nodes, edges } = serde_json::from_str(text).map_err(|error| {
+    let Document { nodes, edges } = from_str(text).map_err(|error| {
         anyhow!("it is JSON, such as a dict of lists, but not node-link JSON ({error}); {CONVERT}")
     })?;
-    let ends = || edges.iter().flat_map(|it| [&it.source, &it.target]);
-    let has_id =
-        |node: &Value| node.get("id").is_some() || node.get("key").is_some() || !node.is_object();
-    let is_numbered =
-        |node: &Value| has_id(node) && name(node).is_some_and(|it| it.parse::<f64>().is_ok());
+    let nodes = nodes.iter().map(|it| from_str::<Value>(it.get()).unwrap_or_default());
+    let mut links = edges.iter().map(|it| from_str::<Link>(it.get()).ok().context(NO_END));
+    let is_numbered = |node: Value| {
+        let has_id = node.get("id").is_some() || node.get("key").is_some() || !node.is_object();
+        has_id && name(&node).is_some_and(|it| it.parse::<f64>().is_ok())
+    };
     // D3 and older NetworkX give the places of the nodes in their list.
-    let by_place = ends().all(Value::is_u64) && !nodes.iter().any(is_numbered);
+    let by_place = !nodes.clone().any(is_numbered)
+        && links.clone().flatten().all(|it| it.source.is_u64() && it.target.is_u64());
     let mut numbers: Vec<usize> = Vec::new();
-    for (place, node) in nodes.iter().enumerate() {
-        let name = name(node).or(by_place.then(|| place.to_string()));
+    for (place, node) in nodes.enumerate() {
+        let name = name(&node).or(by_place.then(|| place.to_string()));
         let name = name.with_context(|| format!("node {} has no id", place + 1))?;
         numbers.push(builder.declare(&name)?);
     }
     builder.notes.leave_out("any attributes");
-    edges.iter().try_for_each(|link| {
+    links.try_for_each(|link| {
         let end = |id: &Value| match id.as_u64().filter(|_| by_place) {
             Some(place) if place < numbers.len() as u64 => Ok(numbers[place as usize]),
             Some(place) => bail!("an edge ends at {place}, which is no node"),
-            None => builder.declared(&name(id).context("an edge lacks its source or its target")?),
+            None => builder.declared(&name(id).context(NO_END)?),
         };
-        builder.fork(end(&link.source)?, end(&link.target)?)
+        let (a, b) = link.and_then(|it| Ok((end(&it.source)?, end(&it.target)?)))?;
+        builder.fork(a, b)
     })
 }

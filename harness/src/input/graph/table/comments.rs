@@ -2,10 +2,11 @@
 
 use super::cells::{is_among, is_numeric};
 use super::{Row, Table, headings};
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use std::collections::HashSet;
 
 const MARKS: [char; 3] = ['#', '%', '/'];
+const AS_COMMENT: &str = "if it begins a comment, put a space after its mark";
 const SHEET_ERRORS: &str = "#N/A #REF! #DIV/0! #VALUE! #NAME? #NUM! #NULL!";
 
 /// What the rows that are surely data are like.
@@ -13,7 +14,7 @@ pub struct Judge {
     names: HashSet<Box<str>>,
     first_line: usize,
     widest: usize,
-    has_header: bool,
+    pub has_header: bool,
     is_numbered: bool,
     is_spaced: bool,
 }
@@ -32,20 +33,16 @@ impl Judge {
 
     /// Between spaces, only a header says that a `name` with a mark is no comment.
     pub fn check(&self, row: &Row, name: &str) -> Result<bool> {
-        ensure!(
-            self.has_header || !self.is_spaced,
-            "`{}` is ambiguous: if `{name}` is a name, put it in double quotes, and if it begins a comment, put a space after its mark",
-            row.shown()
-        );
+        let readings = format!("if `{name}` is a name, put it in double quotes, and {AS_COMMENT}");
+        ensure!(self.has_header || !self.is_spaced, "`{}` is ambiguous: {readings}", row.shown());
         Ok(true)
     }
 
     /// Whether `line`, which begins with a mark, is the `row` that it could be.
     pub fn is_row(&self, line: &str, row: impl Fn() -> Option<Row>) -> Result<bool> {
         let first = line.trim_start().split_once([',', ';', '\t']).unwrap_or_default().0;
-        if is_among(SHEET_ERRORS, first) {
-            bail!("`{first}` is a spreadsheet's error; correct it, or delete the row");
-        }
+        let is_error = is_among(SHEET_ERRORS, first);
+        ensure!(!is_error, "`{first}` is a spreadsheet's error; correct it, or delete the row");
         let after_mark = line.trim_start().trim_start_matches(MARKS);
         let is_tight = after_mark.starts_with(|it: char| !it.is_whitespace() && it != '`');
         let Some(row) = is_tight.then(row).flatten() else { return Ok(false) };
@@ -62,12 +59,9 @@ impl Judge {
         let is_prose = name.contains(' ') || name.ends_with(':') || row.width > self.widest;
         let is_value = |it: &str| is_numeric(it) || self.names.contains(it);
         let has_values = is_numeric(bare) || row.filled(2).all(is_value);
+        let is_setting = !is_below && row.width == 2 && is_numeric(row.cell(1));
         let fits = match (is_linked, self.is_spaced) {
-            (_, true)
-                if !is_below && row.width == 2 && is_numeric(row.cell(1)) && !is_numeric(bare) =>
-            {
-                false
-            }
+            (_, true) if is_setting && !is_numeric(bare) => false,
             (true, _) => !self.is_spaced || row.width <= self.widest,
             (false, _) if is_prose || !is_below && !is_numeric(bare) => false,
             (false, true) => self.has_header && row.width > 1 && has_values,

@@ -27,10 +27,8 @@ pub fn words(cell: &str) -> Vec<String> {
         gap.into_iter().chain(sign.to_lowercase())
     };
     let text: String = cell.chars().take(60).flat_map(parted).collect();
-    text.split(|it: char| !it.is_alphabetic())
-        .filter(|it| !it.is_empty())
-        .map(str::to_owned)
-        .collect()
+    let runs = text.split(|it: char| !it.is_alphabetic());
+    runs.filter(|it| !it.is_empty()).map(str::to_owned).collect()
 }
 
 /// Whether `word` is in `list`, or is the plural of one there.

@@ -16,7 +16,7 @@ pub use style::Style;
 use super::builder::Builder;
 use super::notes::{NO_LINE, Notes, at};
 use super::scanner::Scanner;
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use cells::{content, is_comment};
 use comments::Judge;
 
@@ -66,10 +66,11 @@ impl<'a> Table<'a> {
         while let Some((text, _)) = scanner.rest.split_once('\n') {
             let (line, mut rest) = (scanner.line, scanner.rest);
             notes.line = line;
+            ensure!(text.len() <= 16 << 20, "this line is over the limit of 16 MiB");
             if let Some(reason) = self.objection(line, &rest[..=text.len()])? {
                 notes.skip(reason);
             } else if !text.trim().is_empty() {
-                let row = self.style.row(line, &mut rest)?;
+                let row = self.style.row(line, &mut rest, self.has_header())?;
                 if let Some(judge) = self.judge.as_ref().filter(|_| row.is_doubtful) {
                     judge.check(&row, row.cell(1))?;
                 }
@@ -91,7 +92,7 @@ impl<'a> Table<'a> {
     fn objection(&self, line: usize, text: &str) -> Result<Option<&'static str>> {
         Ok(if is_comment(text) {
             let judge = self.judge.as_ref().filter(|_| !self.is_stamped || line > 1);
-            let row = || self.style.row(line, &mut &*text).ok();
+            let row = || self.style.row(line, &mut &*text, self.has_header()).ok();
             (!judge.map_or(Ok(false), |it| it.is_row(text, row))?).then_some("comment")
         } else if line == 1 && separator::declared(text).is_some() {
             Some("separator's line")
@@ -99,6 +100,10 @@ impl<'a> Table<'a> {
             (self.style == Style::Delimited('|') && separator::is_rule(text))
                 .then_some("ruled line")
         })
+    }
+
+    fn has_header(&self) -> bool {
+        self.judge.as_ref().is_some_and(|it| it.has_header)
     }
 
     pub fn is_spaced(&self) -> bool {

@@ -57,7 +57,7 @@ fn list(line: usize, text: &str, mark: &str, signs: &[char]) -> Option<Row> {
     Some(row)
 }
 
-fn spaced(line: usize, text: &str) -> Result<Row> {
+fn spaced(line: usize, text: &str, has_header: bool) -> Result<Row> {
     if text.bytes().all(|it| it.is_ascii_alphanumeric() || b" \t._".contains(&it)) {
         return Ok(Row::new(line, text.split_ascii_whitespace()));
     }
@@ -67,7 +67,7 @@ fn spaced(line: usize, text: &str) -> Result<Row> {
     let mut words = rest.split_whitespace();
     let is_doubtful = cells.len() == 1
         && words.next().is_some_and(|it| it.len() > 1 && it.starts_with('#'))
-        && words.all(is_numeric);
+        && words.all(|it| is_numeric(it) || has_header && it != "#" && !it.starts_with('{'));
     cells.extend(rest.split_whitespace().take_while(|_| is_doubtful));
     let mut row = Row::new(line, cells);
     ensure!(!is_chain, "`{}` has more than two names; give one pair to a row", row.shown());
@@ -89,10 +89,8 @@ fn cell<'a>(rest: &mut &'a str, separator: char) -> Option<Cow<'a, str>> {
         depth += isize::from(sign == '(') - isize::from(sign == ')');
         sign == '\n' || sign == separator && depth <= 0
     };
-    let whole = rest
-        .trim_start_matches(' ')
-        .starts_with('(')
-        .then(|| rest[..rest.floor_char_boundary(500)].find(is_end));
+    let is_tuple = rest.trim_start_matches(' ').starts_with('(');
+    let whole = is_tuple.then(|| rest[..rest.floor_char_boundary(500)].find(is_end));
     let end = whole.flatten().filter(|_| depth <= 0).or_else(|| rest.find([separator, '\n']))?;
     let (plain, after) = rest.split_at(end);
     *rest = after;
@@ -127,13 +125,13 @@ impl Style {
     }
 
     /// Takes the row that begins on `line` off `rest`, which ends in a newline.
-    pub fn row(&self, line: usize, rest: &mut &str) -> Result<Row> {
+    pub fn row(&self, line: usize, rest: &mut &str, has_header: bool) -> Result<Row> {
         if let Self::Delimited(separator) = self {
             return delimited(line, rest, *separator).context(UNCLOSED);
         }
         let text;
         (text, *rest) = rest.split_once('\n').unwrap_or((rest, ""));
-        let Self::Listed(mark, signs) = self else { return spaced(line, text) };
+        let Self::Listed(mark, signs) = self else { return spaced(line, text, has_header) };
         let unlike = || format!("it is not like `a{mark} b, c`, as the lines above are");
         list(line, text, mark, signs).with_context(unlike)
     }

@@ -25,6 +25,24 @@ fn a_formats_own_rules_hold_and_names_may_begin_as_comments_do() {
             "ann|bob / ann-bob",
         ),
         ("#nodes 3\n0 1\n#1 7\n1 2 #why", None, "0|1|2 / 0-1 1-2"),
+        ("source target kind\nann #2 hard\n#2 #3 soft", None, "ann|#2|#3 / ann-#2 #2-#3"),
+        ("ann\tbob\thard\nbob\t#2\tsoft", None, "ann|bob|#2 / ann-bob bob-#2"),
+        ("#101,#102\n#102,ann\nann,bob", None, "#101|#102|ann|bob / #101-#102 #102-ann ann-bob"),
+        ("C#: ann, bob\nann: bob", None, "C#|ann|bob / C#-ann C#-bob ann-bob"),
+        ("#,from,to\n1,5,6\n2,6,7", None, "5|6|7 / 5-6 6-7"),
+        ("#version 2\nann bob 2\nbob cy 1", None, "ann|bob|cy / ann-bob bob-cy"),
+        ("Exported 2024-03-01\n0 1\n1 2", None, "0|1|2 / 0-1 1-2"),
+        ("Exported 2024-03-01\nfrom to\nann bob", None, "ann|bob / ann-bob"),
+        ("Exported:,today\nfrom,to\nann,bob", None, "ann|bob / ann-bob"),
+        ("Job conflicts\nu v\n0 1\n1 2\nSum 2", None, "0|1|2 / 0-1 1-2"),
+        ("from to cost\nann bob 2\nbob cy 4\nGrand Total 6", None, "ann|bob|cy / ann-bob bob-cy"),
+        (",a,b,weight\n0,from,to,6\n1,to,cy,3", None, "from|to|cy / from-to to-cy"),
+        ("  source target weight\n0 5 6 1\n1 6 7 1", None, "5|6|7 / 5-6 6-7"),
+        ("1,disk\n2,disk,net,gpu\n3,net", Some("uses"), "1|2|3 / 1-2 2-3"),
+        (",a.1,b.1,c.1\na 1,0,1,0\nb 1,1,0,1\nc 1,0,1,0", None, "a 1|b 1|c 1 / a 1-b 1 b 1-c 1"),
+        (",a,,c\na,0,3,0\nb,3,0,7\nc,0,7,0", None, "a|b|c / a-b b-c"),
+        (",a,b,sum\na,0,2,0\nb,2,0,3\nsum,0,3,0", None, "a|b|sum / a-b b-sum"),
+        (",1,,1\n1,,1,\n,1,,\n1,,,", None, "0|1|2|3 / 0-1 0-3 1-2"),
         ("web db\nsrc dst\nweb cache", None, "web|db|src|dst|cache / web-db web-cache src-dst"),
         (
             "From,To,Cost\nann,bob,1\nann Total,,1\nbob,cy,2\nGrand total,,3\n,,3",
@@ -59,7 +77,7 @@ fn a_formats_own_rules_hold_and_names_may_begin_as_comments_do() {
             "1|2|3 / 1-2 2-3",
         ),
         (
-            ",a.1,b.1,c.1\na 1,0,3,0\nb 1,3,0,7\nc 1,0,7,0",
+            ",p,q,r\na 1,0,3,0\nb 1,3,0,7\nc 1,0,7,0",
             Some("matrix"),
             "a 1|b 1|c 1 / a 1-b 1 b 1-c 1",
         ),
@@ -90,6 +108,20 @@ fn where_two_readings_remain_the_refusal_gives_both() {
 }
 
 #[test]
+fn a_table_of_jobs_gets_none_from_its_counts_its_end_or_its_header() {
+    for (text, cause) in [
+        ("3\npay,disk\ntax,disk\nmail,net", "line 1: `3` is ambiguous"),
+        ("job,resource\npay,disk\ntax,disk\nEOF", "line 4: `EOF` is ambiguous"),
+        ("job,resource", "it holds no philosopher"),
+    ] {
+        let error = parse(text, "", Some("uses")).unwrap_err().to_string();
+        assert!(error.starts_with(cause), "{text}: {error}");
+    }
+    let remedied = parse("3,none\npay,disk\ntax,disk", "", Some("uses")).unwrap();
+    assert_eq!(spelt(remedied).0, "3|pay|tax / pay-tax");
+}
+
+#[test]
 fn the_account_gives_each_reason_with_its_count_and_a_warning_its_own_line() {
     let reading =
         parse("# a\n# b\nSource,Target\na,b\n,\nb,b\nSource,Target\nb,c\nd,x;y", "", None).unwrap();
@@ -115,6 +147,20 @@ const AWKWARD: &str = "(#|%|//|# |\\(|-|=|'|é|total|Total |src|dst|source|targe
 
 proptest! {
     #![proptest_config(proptest::test_runner::Config { cases: 3000, ..crate::testing::seeded() })]
+
+    #[test]
+    fn under_a_header_a_name_that_begins_as_a_comment_keeps_its_forks(
+        marks in prop::collection::vec("#|%|//|", 3..9),
+        separator in prop::sample::select(&[",", ";", "\t", " "][..]),
+        third in prop::sample::select(&["", "2", "0.5"][..]),
+    ) {
+        let names: Vec<String> = marks.iter().zip(101..).map(|(mark, it)| format!("{mark}n{it}")).collect();
+        let row = |cells: [&str; 3]| cells[..2 + usize::from(!third.is_empty())].join(separator) + "\n";
+        let rows: String = names.windows(2).map(|it| row([&it[0], &it[1], third])).collect();
+        let text = row(["source", "target", "weight"]) + &rows;
+        let reading = parse(&text, "", None).unwrap_or_else(|it| panic!("{text}: {it}"));
+        prop_assert_eq!((&reading.names, reading.graph.forks().len()), (&names, names.len() - 1), "{}", text);
+    }
 
     /// Each row has a name of its own, so the graph shows whether it was read.
     #[test]

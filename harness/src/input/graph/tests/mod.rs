@@ -167,6 +167,7 @@ fn where_two_forms_fit_the_extension_or_the_flag_decides() {
         assert_eq!(spelt(parse(text, "edgelist", Some(form)).unwrap()).0, by_form);
         assert_eq!(spelt(parse(text, extension, Some("edges")).unwrap()).0, as_edges);
     }
+    assert!(read_as("Our jobs\na: b, c\nb: c", "adjlist").is_err());
     assert_eq!(read_as("a b\nb c", "graph").unwrap().0, "a|b|c / a-b b-c");
 }
 
@@ -263,6 +264,8 @@ fn ambiguous_and_broken_files_name_the_line_and_the_cause() {
         ("graph {\na -- ;}", "line 2: `;` stands where a name should"),
         (&nested, "line 1: it is nested over the limit"),
         (&crowd, "line 1001: the graph has over the limit"),
+        (&format!("a b\n{}", "c ".repeat(9 << 20)), "line 2: this line is over the limit"),
+        (r#"{"nodes": [1], "edges": [{"source": 1}]}"#, "an edge lacks its source"),
         ("# nothing", "it holds no philosopher"),
     ] {
         let error = format!("{:#}", read_as(text, "").unwrap_err());
