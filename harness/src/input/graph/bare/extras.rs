@@ -83,7 +83,7 @@ impl Pairs<'_> {
         let has_name = |row: &&&Row| {
             row.width > to + 2 && row.filled(to + 1).any(|it| self.names.contains(it))
         };
-        let is_like_lists = self.is_ragged && layout.header.is_none();
+        let is_like_lists = self.is_ragged && layout.headed() <= to + 1;
         if let Some(row) = rows.iter().find(has_name).filter(|_| is_like_lists) {
             bail!(at(row.line, RAGGED));
         }

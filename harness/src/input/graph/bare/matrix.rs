@@ -105,6 +105,9 @@ fn has_odd_labels(grid: &Grid) -> bool {
     let Some((header, _)) = grid.header.filter(|_| grid.has_heads) else { return false };
     let is_of_edges = headings::ends(header).is_some() || header.cells().any(headings::is_weight);
     let is_named = !grid.heads().any(is_numeric);
+    // Between spaces, weighted edges pass for titles, and the last few for a square.
+    let is_of_edges =
+        is_of_edges || grid.table.is_spaced() && header.line > grid.table.rows[0].line;
     let is_like = || is_named && square(grid).is_some() || likeness(grid) == Fit::Sure;
     !is_of_edges && (2..=header.width + 1).contains(&grid.body.len()) && is_like()
 }

@@ -44,10 +44,8 @@ impl<'a> Totals<'a> {
         let is_number = |word: &str| is_numeric(word.trim_matches(['(', ')', '[', ']']));
         let is_alone = one.is_empty() || other.is_empty() || one == other || means_nothing(other);
         let is_alone = is_alone || one.eq_ignore_ascii_case("grand");
-        let is_counted = || {
-            !self.middle.contains(&row.line)
-                && [one, other].iter().any(|it| it.split(' ').next().is_some_and(is_number))
-        };
+        let is_count = |it: &str| it.split(' ').next().is_some_and(is_number) && !it.ends_with('%');
+        let is_counted = || !self.middle.contains(&row.line) && (is_count(one) || is_count(other));
         let is_named =
             || row.cells().take(3).any(|it| headings::is_summary(it) && !self.names.contains(it));
         is_alone && self.sum == Some(row.line) && !is_number(one)

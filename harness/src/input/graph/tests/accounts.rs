@@ -43,6 +43,9 @@ fn a_formats_own_rules_hold_and_names_may_begin_as_comments_do() {
         (",a,,c\na,0,3,0\nb,3,0,7\nc,0,7,0", None, "a|b|c / a-b b-c"),
         (",a,b,sum\na,0,2,0\nb,2,0,3\nsum,0,3,0", None, "a|b|sum / a-b b-sum"),
         (",1,,1\n1,,1,\n,1,,\n1,,,", None, "0|1|2|3 / 0-1 0-3 1-2"),
+        ("a e 1\nb e 4\nc f 1\nd f 2\ne f 2", None, "a|e|b|c|f|d / a-e e-b e-f c-f f-d"),
+        ("from,to\nann,50%\n50%,total", None, "ann|50%|total / ann-50% 50%-total"),
+        ("Job conflicts\n1 2 3 4\n2 3\n3\n4", None, "1|2|3|4 / 1-2 1-3 1-4 2-3"),
         ("web db\nsrc dst\nweb cache", None, "web|db|src|dst|cache / web-db web-cache src-dst"),
         (
             "From,To,Cost\nann,bob,1\nann Total,,1\nbob,cy,2\nGrand total,,3\n,,3",
