@@ -28,19 +28,42 @@ fn the_frozen_suite_gives_the_frozen_ids() {
     assert_eq!(each(&planned["cases"], "id"), each(&sample["cases"], "id"));
 }
 
-#[test]
-fn the_frozen_paired_result_opens_with_nothing_lost_and_its_suite_gives_its_ids() {
-    let (shell, text) = (Shell::new(), include_str!("../samples/format-1-paired.json"));
-    let sample: Value = serde_json::from_str(text).unwrap();
+fn assert_opens(shell: &Shell, text: &str) -> Value {
     shell.write("run.json", text);
-    assert_eq!(shell.run("run --resume -o run.json --json").json(0), sample);
     for line in ["report run.json", "export run.json --format csv", "compare run.json run.json"] {
         assert_eq!(shell.run(line).status, Some(0), "{line}");
     }
-    shell.write("suite.toml", include_str!("../samples/format-1-paired.toml"));
-    shell.write("services.csv", include_str!("../samples/services.csv"));
-    let planned = shell.run("run --suite suite.toml --dry-run --json").json(0);
-    assert_eq!(each(&planned["cases"], "id"), each(&sample["cases"], "id"));
+    serde_json::from_str(text).unwrap()
+}
+
+#[test]
+fn the_later_frozen_results_open_with_nothing_lost_and_their_suites_give_their_ids() {
+    for (result, suite) in [
+        (
+            include_str!("../samples/format-1-paired.json"),
+            include_str!("../samples/format-1-paired.toml"),
+        ),
+        (
+            include_str!("../samples/format-1-workloads.json"),
+            include_str!("../samples/format-1-workloads.toml"),
+        ),
+    ] {
+        let shell = Shell::new();
+        let sample = assert_opens(&shell, result);
+        assert_eq!(shell.run("run --resume -o run.json --json").json(0), sample);
+        shell.write("suite.toml", suite);
+        shell.write("services.csv", include_str!("../samples/services.csv"));
+        let planned = shell.run("run --suite suite.toml --dry-run --json").json(0);
+        assert_eq!(each(&planned["cases"], "id"), each(&sample["cases"], "id"));
+    }
+}
+
+/// It cannot be resumed, so its fields are checked by reading and writing it.
+#[test]
+fn the_frozen_result_of_a_swap_opens_with_nothing_lost() {
+    let text = include_str!("../samples/format-1-swap.json");
+    let run: forkbench_engine::results::Run = serde_json::from_str(text).unwrap();
+    assert_eq!(json!(run), assert_opens(&Shell::new(), text));
 }
 
 #[test]
