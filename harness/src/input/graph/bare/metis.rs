@@ -3,8 +3,10 @@
 use super::{Builder, Fit, Hint, MOST_FORKS, Notes, Scanner, Source, TOO_MANY_FORKS, whole_number};
 use anyhow::{Context, Result, bail, ensure};
 
-/// The number of vertices, and each edge both ways with its line.
-fn parse(text: &str, notes: &mut Notes) -> Result<(usize, Vec<(usize, usize, usize)>)> {
+/// A vertex, a neighbour that it lists, and the line.
+type Link = (usize, usize, usize);
+
+fn parse(text: &str, notes: &mut Notes) -> Result<(usize, Vec<Link>)> {
     let (mut scanner, marks) = (Scanner::new(text), ["%", "#"]);
     let header = scanner.line(&marks, notes)?.context("it holds no philosopher")?;
     let header: Result<Vec<usize>> = header.split_whitespace().take(5).map(whole_number).collect();

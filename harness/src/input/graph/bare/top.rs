@@ -84,16 +84,15 @@ fn names(row: &Row) -> impl Iterator<Item = &str> {
     row.filled(0).flat_map(|it| parts(inside(it).unwrap_or(it), &[',', ';', '|', '\n']))
 }
 
-/// Whether `top` heads `rest` by its shape: pandas and R leave an index with no heading, and pandas
+/// Whether `top` heads `rest` by its shape: an index has no heading but perhaps `#`, and pandas
 /// numbers its columns.
 fn has_shape(table: &Table, top: &Row, rest: &[Row]) -> bool {
     let first = margin(rest);
-    let is_over_index = margin(std::slice::from_ref(top)) == first + 1
+    let is_over_index = (margin(std::slice::from_ref(top)) == first + 1 || top.cell(0) == "#")
         && rest.iter().all(|it| !it.cell(first).is_empty());
     let is_numbered = top.filled(0).enumerate().all(|(number, it)| it == number.to_string())
         && rest.iter().all(|row| row.filled(0).take(2).all(|it| it.parse::<i64>().is_err()));
     let is_short = lacks_corner(table, top, rest, 0) && !has_numbers(top);
-    let is_over_index = is_over_index || top.cell(0) == "#";
     !rest.is_empty() && (top.width > 1 && (is_over_index || is_numbered) || is_short)
 }
 
