@@ -1,35 +1,12 @@
 //! Adjacency lists: a name, then its neighbours.
 
-use super::layout::Layout;
+use super::layout::{COLON, Layout};
 use super::top::Top;
-use super::{Builder, Fit, Hint, Row, Source, as_whole, at, edge_list, headings, multi_line};
+use super::{Builder, Fit, Hint, Row, Source, at, edge_list, headings, multi_line};
 use anyhow::{Result, bail, ensure};
 use std::collections::{HashMap, HashSet};
 
 const ADVICE: &str = "quote names that hold spaces, or give --graph-format adjacency";
-pub const COLON: &str =
-    "a name ends in a colon; in an adjacency list, every line must be like `a: b, c`";
-
-/// Whether a row's two names look like a line `a: b, c` that was cut in another way.
-pub fn has_colon(layout: &Layout, head: &str, next: &str) -> bool {
-    let is_inside = head.contains(": ") && !next.contains(": ") && layout.headed() < 2;
-    head.ends_with(':') || layout.table.is_spaced() && next.ends_with(':') || is_inside
-}
-
-/// The heads, if each has one row, and no row names anyone twice.
-pub fn heads<'a>(layout: &Layout<'a>) -> Option<HashSet<&'a str>> {
-    let mut heads: HashSet<&str> = HashSet::new();
-    let is_sound = |row: &'a Row| {
-        let (head, mut seen) = (row.cell(layout.first), HashSet::<&str>::new());
-        let is_new = !row.has_attributes && !head.is_empty() && heads.insert(head);
-        is_new && row.filled(layout.first).all(|it| seen.insert(it))
-    };
-    layout.rows().into_iter().all(is_sound).then_some(heads)
-}
-
-pub fn is_numbered(layout: &Layout) -> bool {
-    layout.rows().iter().flat_map(|it| it.filled(layout.first)).all(|it| as_whole(it).is_some())
-}
 
 /// Whether some word with no row of its own always follows the same one, as `York` does `New`.
 fn has_split_names(rows: &[&Row], heads: &HashSet<&str>) -> bool {
@@ -50,7 +27,7 @@ pub fn recognise(source: &Source) -> Fit {
     let (first, rows) = (layout.first, layout.rows());
     let is_weighted = layout.ends.is_some() || headings::is_weight(layout.heading(first + 2));
     let wide = rows.iter().find(|it| it.width > first + 2 && !is_weighted);
-    let Some((wide, heads)) = wide.and_then(|it| Some((it, heads(&layout)?))) else {
+    let Some((wide, heads)) = wide.and_then(|it| Some((it, layout.heads()?))) else {
         return Fit::No;
     };
     let links = rows.iter().flat_map(|row| row.filled(first + 1).map(|it| (row.cell(first), it)));
@@ -65,7 +42,7 @@ pub fn recognise(source: &Source) -> Fit {
     let is_ragged = rows.iter().any(|it| it.width > first + 1 && it.width != wide.width);
     let has_few = !table.is_spaced() && 2 * strays < links.count();
     Fit::Maybe
-        .when(is_ragged && (is_numbered(&layout) || has_few && !has_split_names(&rows, &heads)))
+        .when(is_ragged && (layout.is_numbered() || has_few && !has_split_names(&rows, &heads)))
 }
 
 pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
@@ -88,7 +65,7 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
             bail!("`{}` is not a name and its neighbours; is the file whole?", row.shown());
         }
         let is_sure = is_told || table.is_listed();
-        ensure!(is_sure || !has_colon(&layout, head, row.cell(first + 1)), COLON);
+        ensure!(is_sure || !layout.has_colon(head, row.cell(first + 1)), COLON);
         let doubt = || format!("a second row starts as `{}` does, which is ambiguous", row.shown());
         ensure!(heads.insert(head.to_owned()) || is_sure, "{}; {ADVICE} or edges", doubt());
         builder.fan(head, row.filled(first + 1))

@@ -1,10 +1,10 @@
 //! Edge lists and spreadsheets: two names to a row, or a name and a list of others.
 
-use super::layout::Layout;
+use super::layout::{COLON, Layout};
 use super::lists::{Column, Lists, lists_others};
 use super::top::Top;
 use super::{Builder, Fit, Hint, Notes, Row, Source, at, extras, headings, is_numeric, totals};
-use super::{adjacency, as_whole, means_nothing};
+use super::{as_whole, means_nothing};
 use anyhow::{Result, bail, ensure};
 use forkbench_engine::words::excerpt;
 use std::collections::{HashMap, HashSet};
@@ -101,7 +101,7 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
             let advice = "quote names that hold the separator";
             bail!("`{}` has more cells than the rows above; {advice}", row.shown());
         }
-        ensure!(is_told || !adjacency::has_colon(&layout, head, cell), adjacency::COLON);
+        ensure!(is_told || !layout.has_colon(head, cell), COLON);
         let is_blank = has_blanks && means_nothing(cell);
         if is_blank {
             builder.notes.leave_out(&format!("`{cell}` as meaning no conflict"));

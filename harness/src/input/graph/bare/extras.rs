@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use super::top::{counts, has_numbers};
-use super::{Hint, Notes, Row, adjacency, as_whole, at, headings, is_numeric, means_nothing};
+use super::{Hint, Notes, Row, as_whole, at, headings, is_numeric, means_nothing};
 use anyhow::{Result, bail, ensure};
 use std::collections::HashSet;
 
@@ -66,7 +66,7 @@ impl Pairs<'_> {
             row.filled(start).any(|it| self.names.contains(it) && (is_wide || is_text(it)))
         };
         let are_neighbours = rows.iter().any(has_name)
-            || self.is_ragged && layout.header.is_none() && adjacency::heads(layout).is_some();
+            || self.is_ragged && layout.header.is_none() && layout.heads().is_some();
         let sign = if is_spaced { "spaces" } else { "the separator" };
         let advice = format!("quote names that hold {sign}, or {AS_ADJACENCY}");
         let refusal = row.remark(&format!("has more than two names, which is ambiguous; {advice}"));
@@ -94,7 +94,7 @@ impl Pairs<'_> {
                 && all.iter().all(|it| it.width > 2 && has_numbers(it))
                 && all.iter().any(|it| it.cell(0) == it.cell(1));
             ensure!(!is_indexed, at(wide.line, INDEXED));
-            if adjacency::heads(layout).is_some() && adjacency::is_numbered(layout) {
+            if layout.heads().is_some() && layout.is_numbered() {
                 let doubt = "the numbers after two names are taken for weights";
                 notes.warn(at(wide.line, format!("{doubt}; {AS_ADJACENCY}")));
             }

@@ -11,6 +11,8 @@ const AS_HEADER: &str = "is taken for a header, as its names appear nowhere else
 const AS_DATA: &str =
     "is read as data, though its names appear nowhere else; if it is a header, put # before it";
 const BELOW_DATA: &str = "is ambiguous: if it is the header, put # before the lines above it, and if it is data, put `source,target` or the like at the top";
+pub const COLON: &str =
+    "a name ends in a colon; in an adjacency list, every line must be like `a: b, c`";
 
 pub struct Layout<'a> {
     pub table: &'a Table<'a>,
@@ -82,6 +84,27 @@ impl<'a> Layout<'a> {
     /// The first rows of data, from which its form is told.
     pub fn rows(&self) -> Vec<&'a Row> {
         self.body.iter().filter(|row| self.objection(row).is_none()).collect()
+    }
+
+    /// The first names, if each has one row and no row names anyone twice, as in adjacency lists.
+    pub fn heads(&self) -> Option<HashSet<&'a str>> {
+        let mut heads: HashSet<&str> = HashSet::new();
+        let is_sound = |row: &'a Row| {
+            let (head, mut seen) = (row.cell(self.first), HashSet::<&str>::new());
+            let is_new = !row.has_attributes && !head.is_empty() && heads.insert(head);
+            is_new && row.filled(self.first).all(|it| seen.insert(it))
+        };
+        self.rows().into_iter().all(is_sound).then_some(heads)
+    }
+
+    pub fn is_numbered(&self) -> bool {
+        self.rows().iter().flat_map(|it| it.filled(self.first)).all(|it| as_whole(it).is_some())
+    }
+
+    /// Whether a row's two names look like a line `a: b, c` that was cut in another way.
+    pub fn has_colon(&self, head: &str, next: &str) -> bool {
+        let is_inside = head.contains(": ") && !next.contains(": ") && self.headed() < 2;
+        head.ends_with(':') || self.table.is_spaced() && next.ends_with(':') || is_inside
     }
 
     pub fn heading(&self, column: usize) -> &'a str {
