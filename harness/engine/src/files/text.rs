@@ -1,13 +1,13 @@
 //! The one place where bytes become text.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::path::Path;
 
 pub const MIB: u64 = 1 << 20;
 pub const NO_MEMORY: &str = "the system refused the memory to read it; raise `ulimit -v`";
-pub const MOST_NESTING: usize = 64;
+const MOST_NESTING: usize = 64;
 
 pub struct Text {
     /// The path as given, for messages.
@@ -86,6 +86,11 @@ pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 
+pub fn check_depth(depth: usize) -> Result<()> {
+    ensure!(depth <= MOST_NESTING, "it is nested over the limit of {MOST_NESTING} levels");
+    Ok(())
+}
+
 /// Refuses JSON or TOML whose brackets go too deep, before a parser recurses into them.
 pub fn check_nesting(text: &str, comment: Option<char>) -> Result<()> {
     let mut depth: usize = 0;
@@ -102,11 +107,7 @@ pub fn check_nesting(text: &str, comment: Option<char>) -> Result<()> {
                 (None, _) if Some(c) == comment => break,
                 _ => {}
             }
-            ensure!(
-                depth <= MOST_NESTING,
-                "line {}: it is nested over the limit of 64 levels",
-                index + 1
-            );
+            check_depth(depth).map_err(|error| anyhow!("line {}: {error}", index + 1))?;
         }
     }
     Ok(())

@@ -1,8 +1,7 @@
 //! Moving through text by tokens or by lines, and counting the comments on the way.
 
 use super::notes::Notes;
-use anyhow::{Context, Result, ensure};
-use forkbench_engine::files::text::MOST_NESTING;
+use anyhow::{Context, Result};
 use forkbench_engine::words::excerpt;
 
 pub struct Scanner<'a> {
@@ -48,11 +47,6 @@ impl<'a> Scanner<'a> {
         self.skip(marks, notes)?;
         Ok(Some(self.until(|it| it == '\n')).filter(|it| !it.is_empty()))
     }
-}
-
-pub fn check_depth(depth: usize) -> Result<()> {
-    ensure!(depth <= MOST_NESTING, "it is nested over the limit of 64 levels");
-    Ok(())
 }
 
 pub fn whole_number(word: &str) -> Result<usize> {

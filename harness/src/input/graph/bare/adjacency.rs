@@ -20,11 +20,11 @@ fn has_split_names(rows: &[&Row], heads: &HashSet<&str>) -> bool {
 
 pub fn recognise(source: &Source) -> Fit {
     let Ok(table) = source.table() else { return Fit::No };
-    if table.is_listed() || table.is_stamped {
+    if table.is_adjacency_list() {
         return Fit::Sure;
     }
     let layout = Layout::of(table, Top::LikelyHeader);
-    let (first, rows) = (layout.first, layout.rows());
+    let (first, rows) = (layout.first, &layout.rows);
     let is_weighted = layout.ends.is_some() || headings::is_weight(layout.heading(first + 2));
     let wide = rows.iter().find(|it| it.width > first + 2 && !is_weighted);
     let Some((wide, heads)) = wide.and_then(|it| Some((it, layout.heads()?))) else {
@@ -42,7 +42,7 @@ pub fn recognise(source: &Source) -> Fit {
     let is_ragged = rows.iter().any(|it| it.width > first + 1 && it.width != wide.width);
     let has_few = !table.is_spaced() && 2 * strays < links.count();
     Fit::Maybe
-        .when(is_ragged && (layout.is_numbered() || has_few && !has_split_names(&rows, &heads)))
+        .when(is_ragged && (layout.is_numbered() || has_few && !has_split_names(rows, &heads)))
 }
 
 pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
@@ -51,9 +51,9 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
     }
     let table = source.table()?;
     let layout = Layout::of(table, Top::LikelyHeader);
-    let (first, rows, is_told) = (layout.first, layout.rows(), hint == Hint::Flag);
+    let (first, rows, is_told) = (layout.first, &layout.rows, hint == Hint::Flag);
     let is_pair = |row: &&Row| row.width <= first + 2 && !row.has_attributes;
-    if !table.is_listed() && !table.is_stamped && rows.iter().all(is_pair) {
+    if !table.is_adjacency_list() && rows.iter().all(is_pair) {
         return edge_list::read(source, Hint::Flag, builder);
     }
     layout.account(&mut builder.notes)?;

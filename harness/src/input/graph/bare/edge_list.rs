@@ -72,19 +72,17 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
     let is_named = hint == Hint::Extension;
     let layout = Layout::of(table, if is_named { Top::LikelyData } else { Top::LikelyHeader });
     layout.account(notes)?;
-    let (rows, is_told) = (layout.rows(), hint == Hint::Flag);
+    let (rows, is_told) = (&layout.rows, hint == Hint::Flag);
     let (from, to) = layout.ends.unwrap_or((layout.first, layout.first + 1));
     extras::check(&layout, [from, to], hint, notes)?;
-    let is_reversed = lists_others(&Column::of(&layout, &rows, to, from));
+    let is_reversed = lists_others(&Column::of(&layout, to, from));
     let (from, to) = if is_reversed { (to, from) } else { (from, to) };
-    let column = Column::of(&layout, &rows, from, to);
+    let column = Column::of(&layout, from, to);
     let lists = Lists::find(&column, notes)?;
     if !is_told {
-        if from.min(to) == 0 {
-            totals::check_lone(&rows, "give --graph-format edges")?;
-        }
+        totals::check_lone(rows, from.min(to), "give --graph-format edges")?;
         match layout.header {
-            None if layout.first == 0 => totals::check_top(table, &rows, is_named, notes)?,
+            None if layout.first == 0 => totals::check_top(table, rows, is_named, notes)?,
             Some(header) if layout.ends.is_none() => check_kinds(header, &column, &lists, notes)?,
             _ => {}
         }

@@ -25,7 +25,7 @@ struct Pairs<'a> {
     ends: [usize; 2],
     names: HashSet<&'a str>,
     is_ragged: bool,
-    is_told: bool,
+    hint: Hint,
 }
 
 impl Pairs<'_> {
@@ -71,14 +71,14 @@ impl Pairs<'_> {
         let advice = format!("quote names that hold {sign}, or {AS_ADJACENCY}");
         let refusal = row.remark(&format!("has more than two names, which is ambiguous; {advice}"));
         ensure!(!are_parts, refusal);
-        let may_be_lists = are_neighbours && !self.is_told;
+        let may_be_lists = are_neighbours && self.hint != Hint::Flag;
         ensure!(!may_be_lists, "{refusal}, or --graph-format edges if the rest are labels");
         notes.warn(row.remark(&format!("is read as only two names; {advice}")));
         Ok(true)
     }
 
     /// Numbers with no heading may be weights or neighbours, or the first column may be an index.
-    fn check_numbers(&self, wide: &Row, hint: Hint, notes: &mut Notes) -> Result<()> {
+    fn check_numbers(&self, wide: &Row, notes: &mut Notes) -> Result<()> {
         let Self { layout, rows, ends: [_, to], .. } = self;
         let has_name = |row: &&&Row| {
             row.width > to + 2 && row.filled(to + 1).any(|it| self.names.contains(it))
@@ -87,7 +87,7 @@ impl Pairs<'_> {
         if let Some(row) = rows.iter().find(has_name).filter(|_| is_like_lists) {
             bail!(at(row.line, RAGGED));
         }
-        if hint == Hint::Content {
+        if self.hint == Hint::Content {
             let all = &layout.table.rows;
             let is_indexed = all.len() > 2
                 && counts(all, 0)
@@ -105,7 +105,7 @@ impl Pairs<'_> {
 
 /// Refuses extra cells that would make the two names the wrong ones, and notes the rest.
 pub fn check(layout: &Layout, ends: [usize; 2], hint: Hint, notes: &mut Notes) -> Result<()> {
-    let (mut rows, after) = (layout.rows(), ends[1] + 1);
+    let (mut rows, after) = (layout.rows.clone(), ends[1] + 1);
     let names: HashSet<&str> = rows.iter().flat_map(|row| ends.map(|it| row.cell(it))).collect();
     rows.retain(|it| it.width >= after);
     if rows.iter().any(|it| it.has_attributes) {
@@ -118,11 +118,13 @@ pub fn check(layout: &Layout, ends: [usize; 2], hint: Hint, notes: &mut Notes) -
         notes.leave_out("what follows the two names");
     }
     let (is_ragged, is_told) = (rows.iter().any(|it| it.width != wide.width), hint == Hint::Flag);
-    let pairs = Pairs { layout, rows, ends, names, is_ragged, is_told };
-    layout.header.filter(|_| !is_told).map_or(Ok(()), |it| pairs.check_headed(it))?;
+    let pairs = Pairs { layout, rows, ends, names, is_ragged, hint };
+    if let Some(header) = layout.header.filter(|_| !is_told) {
+        pairs.check_headed(header)?;
+    }
     let is_settled = is_told || layout.ends.is_some() || headings::is_weight(layout.heading(after));
     if !pairs.check_words(start, notes)? && !is_settled {
-        pairs.check_numbers(wide, hint, notes)?;
+        pairs.check_numbers(wide, notes)?;
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! A block of marks, and the ways in which labels can stand around it.
 
-use super::top::{MOST_TITLES, counts};
+use super::top::MOST_TITLES;
 use super::{Builder, Row, Table, at, headings, identity, is_among, is_numeric, margin};
 use anyhow::{Result, bail, ensure};
 use forkbench_engine::words::excerpt;
@@ -76,7 +76,7 @@ impl<'a> Grid<'a> {
         self.header.into_iter().flat_map(|(row, start)| row.cells().skip(start))
     }
 
-    pub fn head(&self, row: &'a Row) -> &'a str {
+    pub fn head<'r>(&self, row: &'r Row) -> &'r str {
         row.cell(self.first.saturating_sub(1))
     }
 
@@ -103,10 +103,6 @@ impl<'a> Grid<'a> {
     pub fn shared(&self) -> usize {
         let labels: HashSet<_> = self.labels().map(identity).collect();
         self.heads().filter(|it| labels.contains(&identity(it))).count()
-    }
-
-    pub fn has_numbered_heads(&self) -> bool {
-        counts(self.body, self.first.saturating_sub(1))
     }
 
     /// Whether it ticks, for each head, some things that are no heads.
@@ -137,13 +133,14 @@ impl<'a> Grid<'a> {
         let is_hollow =
             side == self.columns() && mark(last.cell(self.first + side - 1)) == Some(0.0);
         let has_totals = !is_hollow && ends.into_iter().flatten().any(is_total);
-        ensure!(!has_totals || self.cells().all(is_bit), at(last.line, TOTALS));
+        let has_weights = !self.cells().all(is_bit);
+        ensure!(!(has_totals && has_weights), at(last.line, TOTALS));
         let has_ticks = self.cells().any(|it| is_among(TICKS, it));
         let is_set = |cell: &str| match mark(cell) {
             Some(it) => Ok(it != 0.0 && !(has_ticks && is_among(CROSSES, cell))),
             None => bail!("`{}` is no number, boolean or tick", excerpt(cell)),
         };
-        if !self.cells().all(is_bit) {
+        if has_weights {
             builder.notes.leave_out("the weights");
         }
         self.table.each((self.header.map(|it| it.0), self.body), builder, |row, builder| {

@@ -20,6 +20,8 @@ pub struct Layout<'a> {
     top: Top,
     pub header: Option<&'a Row>,
     body: &'a [Row],
+    /// The first rows of data, from which the form is told.
+    pub rows: Vec<&'a Row>,
     /// The first column of data.
     pub first: usize,
     /// The columns headed `source` and `target`, or the like.
@@ -52,10 +54,16 @@ fn is_index(header: Option<&Row>, body: &[Row], first: usize) -> bool {
     }
 }
 
+/// Why a row below the header is no data. Joined files repeat their header.
+fn objection(header: Option<&Row>, totals: &Totals, row: &Row) -> Option<&'static str> {
+    let is_header = header.is_some_and(|it| it.cells().eq(row.cells()) && !has_numbers(it));
+    is_header.then_some("repeated header").or_else(|| totals.holds(row).then_some("total"))
+}
+
 impl<'a> Layout<'a> {
     /// `stranger` is what to make of a first row that shares no name with the rest.
     pub fn of(table: &'a Table, stranger: Top) -> Self {
-        let is_bare = table.is_listed() || table.is_stamped;
+        let is_bare = table.is_adjacency_list();
         let (titles, top) = if is_bare { (0, Top::Data) } else { top::find(table, stranger) };
         let (titles, rows) = table.rows.split_at(titles);
         let (header, body) = match (top, rows) {
@@ -71,19 +79,8 @@ impl<'a> Layout<'a> {
         let ends = header.and_then(headings::ends).map(|(from, to)| (from + shift, to + shift));
         let summed: &[Row] = if is_bare { &[] } else { body };
         let totals = Totals::of(summed, ends.unwrap_or((first, first + 1)), header.is_some());
-        Self { table, titles, top, header, body, first, ends, has_index, shift, totals }
-    }
-
-    /// Why a row below the header is no data. Joined files repeat their header.
-    fn objection(&self, row: &Row) -> Option<&'static str> {
-        let is_header =
-            self.header.is_some_and(|it| it.cells().eq(row.cells()) && !has_numbers(it));
-        is_header.then_some("repeated header").or_else(|| self.totals.holds(row).then_some("total"))
-    }
-
-    /// The first rows of data, from which its form is told.
-    pub fn rows(&self) -> Vec<&'a Row> {
-        self.body.iter().filter(|row| self.objection(row).is_none()).collect()
+        let rows = body.iter().filter(|row| objection(header, &totals, row).is_none()).collect();
+        Self { table, titles, top, header, body, rows, first, ends, has_index, shift, totals }
     }
 
     /// The first names, if each has one row and no row names anyone twice, as in adjacency lists.
@@ -94,11 +91,11 @@ impl<'a> Layout<'a> {
             let is_new = !row.has_attributes && !head.is_empty() && heads.insert(head);
             is_new && row.filled(self.first).all(|it| seen.insert(it))
         };
-        self.rows().into_iter().all(is_sound).then_some(heads)
+        self.rows.iter().copied().all(is_sound).then_some(heads)
     }
 
     pub fn is_numbered(&self) -> bool {
-        self.rows().iter().flat_map(|it| it.filled(self.first)).all(|it| as_whole(it).is_some())
+        self.rows.iter().flat_map(|it| it.filled(self.first)).all(|it| as_whole(it).is_some())
     }
 
     /// Whether a row's two names look like a line `a: b, c` that was cut in another way.
@@ -150,7 +147,7 @@ impl<'a> Layout<'a> {
         mut visit: impl FnMut(&Row, &mut Builder) -> Result<()>,
     ) -> Result<()> {
         self.table.each((self.header, self.body), builder, |row, builder| {
-            match self.objection(row) {
+            match objection(self.header, &self.totals, row) {
                 None => visit(row, builder)?,
                 Some("total") => builder.notes.skip_aloud("total", &row.shown()),
                 Some(reason) => builder.notes.skip(reason),

@@ -24,9 +24,9 @@ pub struct Column<'a> {
 }
 
 impl<'a> Column<'a> {
-    pub fn of(layout: &Layout<'a>, rows: &[&'a Row], from: usize, to: usize) -> Self {
+    pub fn of(layout: &Layout<'a>, from: usize, to: usize) -> Self {
         let cell = |it: &&'a Row| Cell { line: it.line, head: it.cell(from), text: it.cell(to) };
-        let cells: Vec<Cell> = rows.iter().map(cell).collect();
+        let cells: Vec<Cell> = layout.rows.iter().map(cell).collect();
         Self { cells, heading: layout.heading(to), names_heads: true }
     }
 

@@ -1,6 +1,7 @@
 //! Adjacency matrices, with or without labels, of numbers, booleans or ticks.
 
 use super::grid::{Grid, MOST_SEEN, is_bit, mark};
+use super::top::counts;
 use super::{Builder, Fit, Hint, Source, Table, as_whole, at, headings, identity, is_numeric};
 use anyhow::{Context, Result, bail, ensure};
 use forkbench_engine::words::{excerpt, plural};
@@ -42,7 +43,7 @@ fn likeness(grid: &Grid) -> Fit {
 
 /// Whether the heads only count the rows, so that the labels name both.
 fn is_indexed(grid: &Grid) -> bool {
-    grid.corner() == Some("") && grid.has_numbered_heads() && grid.shared() == 0
+    grid.corner() == Some("") && counts(grid.body, grid.first - 1) && grid.shared() == 0
 }
 
 /// With labels on both sides, it is enough that most of them match.
@@ -124,7 +125,7 @@ fn choose<'a>(table: &'a Table) -> Option<(Fit, Grid<'a>)> {
 }
 
 pub fn recognise(source: &Source) -> Fit {
-    let table = source.table().ok().filter(|it| !it.is_listed() && !it.is_stamped);
+    let table = source.table().ok().filter(|it| !it.is_adjacency_list());
     table.and_then(choose).map_or(Fit::No, |it| it.0)
 }
 
@@ -164,7 +165,7 @@ pub fn read(source: &Source, hint: Hint, builder: &mut Builder) -> Result<()> {
         ensure!(is_whole, "this row of an adjacency matrix {count}");
         let own = match in_order.next() {
             Some(number) if !has_both => number,
-            _ => builder.declared(row.cell(grid.first.saturating_sub(1)))?,
+            _ => builder.declared(grid.head(row))?,
         };
         marks.iter().zip(&numbers).filter(|it| *it.0).try_for_each(|it| builder.fork(own, *it.1))
     })

@@ -56,9 +56,10 @@ impl<'a> Totals<'a> {
 }
 
 /// Refuses a line of its own that is unlike the pairs. It may count them or end them, and be no name.
-pub fn check_lone(rows: &[&Row], remedy: &str) -> Result<()> {
+pub fn check_lone(rows: &[&Row], names_from: usize, remedy: &str) -> Result<()> {
     let (lone, pairs): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|it| it.width == 1);
-    let Some(first) = pairs.first().filter(|_| (1..3).contains(&lone.len())) else { return Ok(()) };
+    let is_in_doubt = names_from == 0 && (1..3).contains(&lone.len());
+    let Some(first) = pairs.first().filter(|_| is_in_doubt) else { return Ok(()) };
     let names: HashSet<&str> = pairs.iter().flat_map(|it| it.cells().take(2)).collect();
     let numbers: Vec<i128> = names.iter().filter_map(|it| as_whole(it)).collect();
     let sizes: [i128; 2] = [pairs.len(), names.len()].map(|it| it as i128);

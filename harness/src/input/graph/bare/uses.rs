@@ -35,7 +35,7 @@ fn add(users: &mut Users, resource: &str, job: usize) -> Result<()> {
 fn read_ticks(grid: &Grid, users: &mut Users, builder: &mut Builder) -> Result<()> {
     grid.each(builder, |row, marks, builder| {
         ensure!(marks.len() <= grid.columns(), "this row is longer than the header");
-        let job = builder.philosopher(row.cell(grid.first - 1))?;
+        let job = builder.philosopher(grid.head(row))?;
         grid.labels().zip(marks).filter(|it| it.1).try_for_each(|it| add(users, it.0, job))
     })
 }
@@ -59,13 +59,11 @@ fn read_rows(table: &Table, users: &mut Users, builder: &mut Builder) -> Result<
     let layout = Layout::of(table, Top::LikelyData);
     layout.account(&mut builder.notes)?;
     let (job, headed) = columns(&layout)?;
-    if job == 0 {
-        check_lone(&layout.rows(), "give it the resource `none`")?;
-    }
+    check_lone(&layout.rows, job, "give it the resource `none`")?;
     layout.leave_out_columns(&[&headed[..], &[job]].concat(), &mut builder.notes);
     let beyond = layout.headed().max(job + 1);
     let is_resource = |&(column, _): &(usize, &str)| column >= beyond || headed.contains(&column);
-    let sample = layout.rows().into_iter().flat_map(|row| {
+    let sample = layout.rows.iter().flat_map(|row| {
         let (line, head) = (row.line, row.cell(job));
         row.cells().enumerate().filter(is_resource).map(move |it| Cell { line, head, text: it.1 })
     });

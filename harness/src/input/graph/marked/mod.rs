@@ -10,5 +10,6 @@ pub mod node_link;
 use super::builder::{Builder, TOO_MANY_FORKS};
 use super::names::identity;
 use super::notes::Notes;
-use super::scanner::{Scanner, check_depth, whole_number};
+use super::scanner::{Scanner, whole_number};
 use super::source::{Fit, Hint, Source};
+use forkbench_engine::files::text::check_depth;

@@ -32,10 +32,11 @@ impl Judge {
     }
 
     /// Between spaces, only a header says that a `name` with a mark is no comment.
-    pub fn check(&self, row: &Row, name: &str) -> Result<bool> {
-        let readings = format!("if `{name}` is a name, put it in double quotes, and {AS_COMMENT}");
-        ensure!(self.has_header || !self.is_spaced, "`{}` is ambiguous: {readings}", row.shown());
-        Ok(true)
+    pub fn check(&self, row: &Row, name: &str) -> Result<()> {
+        let advice =
+            format_args!("if `{name}` is a name, put it in double quotes, and {AS_COMMENT}");
+        ensure!(self.has_header || !self.is_spaced, "`{}` is ambiguous: {advice}", row.shown());
+        Ok(())
     }
 
     /// Whether `line`, which begins with a mark, is the `row` that it could be.
@@ -67,6 +68,7 @@ impl Judge {
             (false, true) => self.has_header && row.width > 1 && has_values,
             (false, false) => row.width > 1 || self.has_header && is_numeric(bare),
         };
-        Ok(fits && !bare.is_empty() && !is_struck_out && !is_header && self.check(&row, name)?)
+        let is_row = fits && !bare.is_empty() && !is_struck_out && !is_header;
+        if is_row { self.check(&row, name).map(|()| true) } else { Ok(false) }
     }
 }

@@ -11,7 +11,6 @@ mod separator;
 mod style;
 
 pub use row::Row;
-pub use style::Style;
 
 use super::builder::Builder;
 use super::notes::{NO_LINE, Notes, at};
@@ -19,6 +18,7 @@ use super::scanner::Scanner;
 use anyhow::{Result, anyhow, ensure};
 use cells::{content, is_comment};
 use comments::Judge;
+use style::Style;
 
 /// More than a graph has philosophers, so a form with a row for each is kept whole.
 const KEPT_ROWS: usize = 101_000;
@@ -30,7 +30,7 @@ pub fn margin(rows: &[Row]) -> usize {
 
 pub struct Table<'a> {
     pub text: &'a str,
-    pub style: Style,
+    style: Style,
     /// The first of those that hold anything.
     pub rows: Vec<Row>,
     /// Whether it opens with the comment that NetworkX puts on adjacency lists.
@@ -44,21 +44,26 @@ impl<'a> Table<'a> {
         let style = Style::of(text, extension, KEPT_ROWS);
         let is_stamped = text.lines().nth(1).is_some_and(|it| it.starts_with("# GMT "));
         let mut table = Self { text, style, rows: Vec::new(), is_stamped, judge: None };
+        table.find_rows()?;
         // A row that looked like a comment can show that the next such line is a row too.
-        let mut passes = if text.contains(['#', '%', '/']) { 0..8 } else { 0..0 };
-        while table.find_more_rows()? && passes.next().is_some() {
+        for _ in 0..if text.contains(['#', '%', '/']) { 8 } else { 0 } {
+            let known = table.rows.len();
             table.judge = Some(Judge::of(&table));
+            table.find_rows()?;
+            if table.rows.len() <= known {
+                break;
+            }
         }
         Ok(table)
     }
 
-    fn find_more_rows(&mut self) -> Result<bool> {
+    fn find_rows(&mut self) -> Result<()> {
         let (mut scanner, mut notes) = (Scanner::new(self.text), Notes::default());
-        let known = std::mem::take(&mut self.rows).len();
+        self.rows.clear();
         let rows = std::iter::from_fn(|| self.next(&mut scanner, &mut notes).transpose());
         let rows: Result<Vec<Row>> = rows.take(KEPT_ROWS).collect();
         self.rows = rows.map_err(|error| anyhow!(at(notes.line, error)))?;
-        Ok(self.rows.len() > known || self.judge.is_none())
+        Ok(())
     }
 
     /// The next row. The lines before it that are none go to `notes`.
@@ -113,6 +118,11 @@ impl<'a> Table<'a> {
     /// Whether every line is like `a: b, c`.
     pub fn is_listed(&self) -> bool {
         matches!(self.style, Style::Listed(..))
+    }
+
+    /// Whether its style or its stamp says so, whatever the rows hold.
+    pub fn is_adjacency_list(&self) -> bool {
+        self.is_listed() || self.is_stamped
     }
 
     /// The place of the row above a Markdown rule.
