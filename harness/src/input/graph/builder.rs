@@ -40,8 +40,8 @@ impl Reading {
 #[derive(Default)]
 pub struct Builder {
     most: usize,
-    /// By identity.
-    numbers: HashMap<String, usize>,
+    /// By identity. A short name is stored in its slot, which saves a cache miss on every row.
+    numbers: HashMap<smol_str::SmolStr, usize>,
     /// As each was first written.
     spellings: Vec<String>,
     forks: HashSet<(usize, usize)>,
@@ -67,7 +67,7 @@ impl Builder {
             return Ok(known);
         }
         ensure!(fresh < self.most, "the graph has over the limit of {} philosophers", self.most);
-        self.numbers.insert(identity.into_owned(), fresh);
+        self.numbers.insert(identity.into(), fresh);
         self.spellings.push(name.to_owned());
         Ok(fresh)
     }
